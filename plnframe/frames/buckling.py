@@ -8,7 +8,7 @@ import numpy as np
 
 from plnframe.base.arrays import Floats, largest
 from plnframe.frames.elements.members import Members, Tangent
-from plnframe.frames.elements.theory import DEFLECTION, AxialForces, points_in, rows_of_copy
+from plnframe.frames.elements.theory import DEFLECTION, AxialForces, rows_of_copy
 from plnframe.frames.linear.assembly import Equations
 from plnframe.frames.linear.mechanism import first_peak, largest_movement
 from plnframe.frames.linear.response import Response, once_for_all_copies, superposed
@@ -18,7 +18,7 @@ from plnframe.frames.linear.system import factorise, with_stiffer_springs
 from plnframe.frames.recovery.axial_forces import Buckling
 from plnframe.frames.roots import SAME_ROOT, Root, Roots, lowest_roots, solver_near_root
 from plnframe.frames.structure.frame import Structure
-from plnframe.frames.structure.loads import FORCE, NO_MEMBER_LOADS, Loading, MemberLoads
+from plnframe.frames.structure.loads import FORCE, Loading, MemberLoads
 
 REMOTE = 10.0  # a buckling factor from which stability does not affect design (EN 1993-1-1, 5.2.1)
 
@@ -43,8 +43,7 @@ def with_stiff_bars(structure: Structure) -> Structure:
     stiff = structure.actions["axial"].rigidity * structure.lengths**2
     beams = {
         name: replace(action, rigidity=np.where(is_strut, stiff, action.rigidity))
-        for name, action in structure.actions.items()
-        if action.is_beam
+        for name, action in structure.beams.items()
     }
     return replace(structure, actions={**structure.actions, **beams})
 
@@ -127,14 +126,9 @@ _careful_responses = partial(_responses, is_badly_scaled=True)
 def _deflections(shape: Response) -> Floats:
     """At even steps along each member: (member, plane of bending, place)."""
     if "deflections" not in shape.found:
-        structure = shape.structure
-        whole_members = np.arange(len(structure.lengths)), 0 * structure.lengths, structure.lengths
-        points = points_in(whole_members, np.linspace(0, 1, _DIVISIONS + 1))
-        beams = (name for name, action in structure.actions.items() if action.is_beam)
-        found = [shape.field(name)(*points).value[:, DEFLECTION] for name in beams]
-        shape.found["deflections"] = np.reshape(found, (len(found), -1, _DIVISIONS + 1)).swapaxes(
-            0, 1
-        )
+        t = np.linspace(0, 1, _DIVISIONS + 1)
+        found = [shape.along(name, t).value[..., DEFLECTION] for name in shape.structure.beams]
+        shape.found["deflections"] = np.stack(found, axis=1)
     return np.asarray(shape.found["deflections"])
 
 
@@ -153,23 +147,17 @@ def random_loading(structure: Structure, seed: int, *, along_members: bool = Tru
     random = np.random.default_rng(seed)
     count = len(structure.lengths)
     nodal = random.uniform(-1, 1, structure.supports.fixed.shape) * ~structure.is_rotation
-    if not along_members:
-        # (member, end).
+    loads = dict(structure.unloaded.member_loads)
+    if along_members:
+        for name in structure.beams:
+            x = structure.lengths * random.uniform(0.2, 0.45, count)
+            size = random.uniform(0.5, 1, count) * random.choice([-1, 1], count)
+            loads[name] = MemberLoads(np.arange(count), x, np.full(count, FORCE), size)
+    else:
         is_held = np.all([action.springs > 0 for action in structure.actions.values()], axis=0)
         takes_couples = np.bincount(structure.ends[is_held], minlength=len(nodal))[:, None] > 0
-        nodal += (
-            random.uniform(-1, 1, nodal.shape)
-            * structure.length_scale
-            * (takes_couples & structure.is_rotation)
-        )
-    loads = dict.fromkeys(structure.actions, NO_MEMBER_LOADS)
-    for name, action in structure.actions.items():
-        if action.is_beam and along_members:
-            x = structure.lengths * random.uniform(0.2, 0.45, count)
-            size = random.uniform(0.5, 1, count)
-            loads[name] = MemberLoads(
-                np.arange(count), x, np.full(count, FORCE), size * random.choice([-1, 1], count)
-            )
+        couples = random.uniform(-1, 1, nodal.shape) * structure.length_scale
+        nodal += couples * (takes_couples & structure.is_rotation)
     return Loading(nodal, 0 * nodal, loads)
 
 
@@ -218,13 +206,11 @@ def find_buckling(
     if not compression.any() and not axial.pushes_an_arm:
         return Buckling((), (), compression, {})
     # π² EI / P for each plane of bending, (member,); NaN with no compression.
-    euler: dict[str, Floats] = {}
-    for name, action in structure.actions.items():
-        if action.is_beam:
-            reduction = tangent.rigidity_factors.get(name, 1.0)
-            euler[name] = (
-                np.pi**2 * action.rigidity * reduction / np.where(compression, compression, np.nan)
-            )
+    thrust = np.where(compression, compression, np.nan)
+    euler = {
+        name: np.pi**2 * action.rigidity * tangent.rigidity_factors.get(name, 1.0) / thrust
+        for name, action in structure.beams.items()
+    }
 
     def members_with(factor: float, stiffness: Tangent) -> Members:
         return Members(structure, replace(stiffness, axial=axial.scaled(factor)))

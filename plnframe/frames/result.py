@@ -25,7 +25,7 @@ from plnframe.base.spelling import Named
 from plnframe.frames.elements.theory import ROTATION
 from plnframe.frames.linear.assembly import FreeRotations
 from plnframe.frames.linear.mechanism import Movement, first_peak
-from plnframe.frames.linear.response import Response
+from plnframe.frames.linear.response import Response, once_for_all_copies
 from plnframe.frames.linear.round_off import NOTICEABLE, OVERFLOW, UNUSABLE
 from plnframe.frames.recovery import diagrams
 from plnframe.frames.recovery.case_envelope import CaseEnvelope
@@ -477,22 +477,7 @@ def past_buckling(case: CaseResult, failure: Fault) -> CaseResult:
 
 def large_rotations(response: Response, free_rotations: FreeRotations) -> Iterator[Fault]:
     """A doubt at the member that turns the most, if that is too far for the theory."""
-    structure = response.structure
-    is_joint = ~free_rotations.all_pinned
-    at_nodes = np.abs(response.dof_displacements[:, structure.is_rotation]).max(axis=1) * is_joint
-    turns = at_nodes[structure.ends].max(axis=1)
-    for name, action in structure.actions.items():
-        if not action.is_beam:
-            continue
-        # Between rigid ends, a member turns further than its nodes by about M L / EI at the most.
-        moments = np.abs(response.of_action(name)[1][:, 1::2]).max(axis=1)
-        may_turn = turns + moments * structure.lengths / action.rigidity > LARGE_ROTATION
-        may_turn |= np.isfinite(action.springs).any(axis=1) | (structure.bending_curves >= 0)
-        members = np.flatnonzero(may_turn).repeat(len(_SECTIONS))
-        if len(members):
-            x = structure.lengths[members] * np.resize(_SECTIONS, len(members))
-            rotations = response.field(name)(members, x, x > 0).value[:, ROTATION]
-            np.maximum.at(turns, members, np.abs(rotations))
+    structure, turns = response.structure, _turns(response, free_rotations)
     if turns.max() > LARGE_ROTATION:
         member = structure.member_names[first_peak(turns)]
         yield doubt(
@@ -503,6 +488,24 @@ def large_rotations(response: Response, free_rotations: FreeRotations) -> Iterat
             name=member,
             member=member,
         )
+
+
+@once_for_all_copies
+def _turns(response: Response, free_rotations: FreeRotations) -> Floats:
+    """The greatest rotation of each member and its joints, wherever that may be large."""
+    structure = response.structure
+    is_joint = np.tile(~free_rotations.all_pinned, response.copy_count)
+    at_nodes = np.abs(response.dof_displacements[:, structure.is_rotation]).max(axis=1) * is_joint
+    turns: Floats = at_nodes[structure.ends].max(axis=1)
+    for name, action in structure.beams.items():
+        # Between rigid ends, a member turns further than its nodes by about M L / EI at the most.
+        moments = np.abs(response.end_forces[:, structure.action_dofs(action)[0][1::2]]).max(axis=1)
+        may_turn = turns + moments * structure.lengths / action.rigidity > LARGE_ROTATION
+        may_turn |= np.isfinite(action.springs).any(axis=1) | (structure.bending_curves >= 0)
+        if len(members := np.flatnonzero(may_turn)):
+            rotations = response.along(name, _SECTIONS, members).value[..., ROTATION]
+            turns[members] = np.maximum(turns[members], np.abs(rotations).max(axis=1))
+    return turns
 
 
 def lost_digits(cases: list[CaseResult]) -> Fault | None:

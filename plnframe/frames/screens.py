@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
-from functools import cache, partial
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -14,14 +14,14 @@ from plnframe.frames.buckling import REMOTE
 from plnframe.frames.elements.theory import DEFLECTION, MOMENT
 from plnframe.frames.linear.assembly import Equations
 from plnframe.frames.linear.response import Response, once_for_all_copies, superposed
-from plnframe.frames.linear.system import factorise
+from plnframe.frames.linear.steps import system_again
 from plnframe.frames.recovery.axial_forces import EstimatedMode, axial_forces
 from plnframe.frames.recovery.diagrams import Diagrams, diagrams_of
 from plnframe.frames.recovery.search import SAME_VALUE, summits
 from plnframe.frames.result import CaseResult, past_buckling
 from plnframe.frames.spans import bays
 from plnframe.frames.structure.frame import Structure
-from plnframe.frames.structure.loads import NO_MEMBER_LOADS, STRAIN, Loading, MemberLoads
+from plnframe.frames.structure.loads import STRAIN, MemberLoads
 from plnframe.frames.structure.problem import FrameProblem
 from plnframe.frames.structure.sections import AREA, INERTIA, MINOR_INERTIA, TORSION
 from plnframe.frames.topology import SAME_PLACE, Runs, Topology
@@ -37,7 +37,6 @@ _PEAK = 27**-0.5
 _MATTERS = 2.0
 # A snap feeds on itself: members that cause less of their own turning are only being pulled along.
 _OWN_SHARE = 0.25
-# Exact for a uniform load's θ².
 _GAUSS, _WEIGHTS = np.polynomial.legendre.leggauss(4)  # exact for a uniform load's θ²
 
 
@@ -49,6 +48,11 @@ class Estimate(NamedTuple):
     finding: Fault
     words: str = ""  # how it buckles, for the table of factors
     is_length_given: bool = False
+
+    @property
+    def rounded_factor(self) -> float:
+        """So that round-off breaks no tie."""
+        return float(f"{self.factor:.6g}")
 
 
 def warning_factor(case: CaseResult) -> float:
@@ -291,16 +295,7 @@ def snap_through(
     """
     response = case.solved
     limit = max(_MATTERS, warning_factor(case))
-    structure = response.structure
-    slopes, moments, tension = _along_members(response)
-    slope_squared = _integral(response, (slopes**2).sum(axis=2))
-    energy = _integral(response, tension**2) / np.where(
-        structure.is_inextensible, np.inf, _rigidity(response, "axial")
-    )
-    for name, moment in moments.items():
-        energy += _integral(response, moment**2) / _rigidity(response, name)
-    work = _integral(response, -tension * (slopes**2).sum(axis=2))
-    is_compressed = tension.min(axis=1) < -response.force_round_off
+    work, energy, is_compressed = _work_and_energy(response)
 
     def factor_at(deflection: Floats) -> Floats:
         v = np.clip(np.nan_to_num(deflection), 0, 0.5 if order == 2 else np.inf)
@@ -312,6 +307,9 @@ def snap_through(
     by_work = np.where(is_compressed, factor_at(runs.total(work) / runs.total(energy)), np.inf)
     if not (by_work < limit).any():  # as in most frames, which are spared the solution
         return
+
+    slopes = _along_members(response)[0]
+    slope_squared = _integral(response, (slopes**2).sum(axis=2))
 
     def growth_from(change: Floats) -> Floats:
         along_slopes = runs.total(_integral(response, (change * slopes).sum(axis=2)))
@@ -336,8 +334,17 @@ def snap_through(
         yield Estimate(member, float(factors[member]), finding, "snap-through, estimated")
 
 
-def _rigidity(response: Response, action: str) -> Floats:
-    return response.structure.actions[action].rigidity
+@once_for_all_copies
+def _work_and_energy(response: Response) -> tuple[Floats, Floats, Mask]:
+    """By member: ∫ P θ² dx, twice the strain energy, and whether there is any compression."""
+    structure = response.structure
+    slopes, moments, tension = _along_members(response)
+    energy = _integral(response, tension**2) / structure.actions["axial"].rigidity
+    energy[structure.is_inextensible] = 0
+    for name, moment in moments.items():
+        energy += _integral(response, moment**2) / structure.actions[name].rigidity
+    work = _integral(response, -tension * (slopes**2).sum(axis=2))
+    return work, energy, tension.min(axis=1) < -response.member_round_offs
 
 
 def _integral(response: Response, values: Floats) -> Floats:
@@ -348,35 +355,11 @@ def _integral(response: Response, values: Floats) -> Floats:
 @once_for_all_copies
 def _along_members(response: Response) -> tuple[Floats, dict[str, Floats], Floats]:
     """At the Gauss points: slopes by (member, point, plane), moments by plane, and the tension."""
-    structure = response.structure
-    x = structure.lengths[:, None] * (1 + _GAUSS) / 2
-    points = (np.arange(len(x)).repeat(len(_GAUSS)), x.ravel(), np.ones(x.size, bool))
-    states = {
-        name: response.field(name)(*points)
-        for name, action in structure.actions.items()
-        if action.is_beam
-    }
-    slopes = np.stack(
-        [state.rate[:, DEFLECTION].reshape(x.shape) for state in states.values()], axis=2
-    )
-    moments = {name: state.value[:, MOMENT].reshape(x.shape) for name, state in states.items()}
-    return slopes, moments, response.field("axial")(*points).value[:, 1].reshape(x.shape)
-
-
-def _shortening(response: Response, shortened: Mask) -> Loading:
-    """The shortening of some members' chords, as a strain."""
-    structure = response.structure
-    strain = (
-        shortened
-        * _integral(response, (_along_members(response)[0] ** 2).sum(axis=2))
-        / (2 * structure.lengths)
-    )
-    count = len(strain)
-    nothing = np.zeros(structure.supports.fixed.shape)
-    strains = MemberLoads(np.arange(count), np.zeros(count), np.full(count, STRAIN), -strain)
-    return Loading(
-        nothing, nothing, dict.fromkeys(structure.actions, NO_MEMBER_LOADS) | {"axial": strains}
-    )
+    t = (1 + _GAUSS) / 2
+    states = {name: response.along(name, t) for name in response.structure.beams}
+    slopes = np.stack([state.rate[..., DEFLECTION] for state in states.values()], axis=2)
+    moments = {name: state.value[..., MOMENT] for name, state in states.items()}
+    return slopes, moments, response.along("axial", t).value[..., 1]
 
 
 def _change_of_slopes(response: Response, equations: Equations, shortened: Mask) -> Floats:
@@ -384,10 +367,16 @@ def _change_of_slopes(response: Response, equations: Equations, shortened: Mask)
 
     Nothing, if the frame cannot be solved again.
     """
-    if (system := factorise(equations, response.members, is_stable=True)) is None:
-        return 0 * _along_members(response)[0]
-    loading = _shortening(response, shortened)
-    if not response.structure.has_curves:
+    structure, slopes = response.structure, _along_members(response)[0]
+    if (system := system_again(equations, response)) is None:
+        return 0 * slopes
+    strain = shortened * _integral(response, (slopes**2).sum(axis=2)) / (2 * structure.lengths)
+    members = np.arange(len(strain))
+    strains = MemberLoads(members, 0.0 * members, np.full(len(strain), STRAIN), -strain)
+    loading = replace(
+        structure.unloaded, member_loads={**structure.unloaded.member_loads, "axial": strains}
+    )
+    if not structure.has_curves:
         return _along_members(system.solve([loading])[0])[0]
     # The tangents of curves have offsets, which act even with no load, so that response is taken
     # away.
@@ -429,10 +418,17 @@ def screened(
         for case in solved:
             estimates[case.name][:0] = twisting.estimates(case)
     cases = [_judged(problem, case, estimates[case.name]) for case in cases]
-    solved, found = [case for case in cases if case.status is Status.OK], []
-    for code in ("buckles_by_twist", "snap_through"):
-        found += _worst_estimates(problem, solved, partial(_graded, problem, estimates, code))
-    return _with_findings(cases, found)
+    # Each member is reported once for each kind of estimate, in the case that is worst for it.
+    by_member: dict[tuple[str, int], list[tuple[Estimate, str]]] = {}
+    for case in cases:
+        for estimate in estimates[case.name] if case.response else ():
+            kind = estimate.finding.code, estimate.member
+            by_member.setdefault(kind, []).append((estimate, case.name))
+    findings: dict[str, list[Fault]] = {case.name: [] for case in cases}
+    for _, alike in sorted(by_member.items()):
+        worst, name = min(alike, key=lambda pair: pair[0].rounded_factor)
+        findings[name].append(_graded(problem, worst, len(alike)))
+    return [case.with_findings(*findings[case.name]) for case in cases]
 
 
 def _is_left_to_design(problem: FrameProblem, estimate: Estimate) -> bool:
@@ -446,7 +442,7 @@ def _judged(problem: FrameProblem, case: CaseResult, estimates: list[Estimate]) 
     """
     names = problem.structure.member_names
     estimates = [found for found in estimates if not _is_left_to_design(problem, found)]
-    estimates.sort(key=lambda found: float(f"{found.factor:.6g}"))  # round-off breaks no tie
+    estimates.sort(key=lambda found: found.rounded_factor)
     flexural = min(case.buckling.factors, default=np.inf) if case.buckling else 0.0
     if case.buckling and estimates and estimates[0].factor < flexural and not problem.model.design:
         least = estimates[0]
@@ -460,52 +456,17 @@ def _judged(problem: FrameProblem, case: CaseResult, estimates: list[Estimate]) 
     return case
 
 
-def _graded(
-    problem: FrameProblem, estimates: dict[str, list[Estimate]], code: str, case: CaseResult
-) -> Iterator[Estimate]:
-    """A case's estimates of one kind. In second order, one that puts the numbers in question is a
-    doubt: a frame near snapping, or a member that twists unless it is better braced than we assume.
+def _graded(problem: FrameProblem, estimate: Estimate, count: int) -> Fault:
+    """The finding for the worst of so many estimates.
+
+    In second order, one that puts the numbers in question is a doubt: a frame near snapping, or a
+    member that twists unless it is better braced than we assume.
     """
-    is_twist = code == "buckles_by_twist"
+    member, finding = problem.structure.member_names[estimate.member], estimate.finding
+    cause = finding.cause + (f". This is the worst of {count} such cases" if count > 1 else "")
+    is_twist = finding.code == "buckles_by_twist"
     may_doubt = problem.order == 2 and not (is_twist and problem.chooses_order)
-    for estimate in estimates[case.name]:
-        if estimate.finding.code != code:
-            continue
-        matters = estimate.factor < (1.0 if is_twist else _MATTERS)
-        if may_doubt and matters and not _is_left_to_design(problem, estimate):
-            name = problem.structure.member_names[estimate.member]
-            finding = doubt(code, estimate.finding.cause, estimate.finding.remedy, name=name)
-            yield estimate._replace(finding=finding)
-        else:
-            yield estimate
-
-
-def _with_findings(cases: Iterable[CaseResult], found: list[Fault]) -> list[CaseResult]:
-    """Each case with those findings that name it."""
-    return [
-        case.with_findings(
-            *(replace(finding, case=None) for finding in found if finding.case == case.name)
-        )
-        for case in cases
-    ]
-
-
-def _worst_estimates(
-    problem: FrameProblem,
-    cases: list[CaseResult],
-    screen: Callable[[CaseResult], Iterable[Estimate]],
-) -> list[Fault]:
-    """For each member that a screen finds, its warning in the case that is worst for it."""
-    by_member: dict[int, list[tuple[Estimate, str]]] = {}
-    for case in cases:
-        for estimate in screen(case):
-            by_member.setdefault(estimate.member, []).append((estimate, case.name))
-    warnings = []
-    for member, estimates in sorted(by_member.items()):
-        # Round-off breaks no tie.
-        worst, name = min(estimates, key=lambda pair: float(f"{pair[0].factor:.6g}"))
-        others = f". This is the worst of {len(estimates)} such cases" if len(estimates) > 1 else ""
-        cause = worst.finding.cause + others
-        member_name = problem.structure.member_names[member]
-        warnings.append(replace(worst.finding, cause=cause, member=member_name, case=name))
-    return warnings
+    matters = estimate.factor < (1.0 if is_twist else _MATTERS)
+    if may_doubt and matters and not _is_left_to_design(problem, estimate):
+        return doubt(finding.code, cause, finding.remedy, name=member, member=member)
+    return replace(finding, cause=cause, member=member)

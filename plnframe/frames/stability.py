@@ -95,7 +95,7 @@ def taut_members(response: Response, share: float) -> Mask:
     if "axial" not in structure.actions:
         return np.zeros(len(structure.lengths), bool)
     tension = (response.end_forces[:, :: len(structure.components)] * [-1, 1]).max(axis=1)
-    beams = [action.rigidity for action in structure.actions.values() if action.is_beam]
+    beams = [action.rigidity for action in structure.beams.values()]
     euler = np.pi**2 * np.min(beams, axis=0) / structure.lengths**2
     return np.asarray(~structure.is_bar & (tension > share * euler))
 
@@ -103,13 +103,11 @@ def taut_members(response: Response, share: float) -> Mask:
 def sagging_tie(response: Response) -> str | None:
     """A member that sags far in first order, and whose tension would at least halve that sag."""
     structure = response.structure
-    members = np.flatnonzero(taut_members(response, 1.0)).repeat(5)
-    x = structure.lengths[members] * np.resize(np.linspace(0, 1, 5), len(members))
-    for name, action in structure.actions.items():
-        if action.is_beam and len(members):
-            slopes = response.field(name)(members, x, x > 0).value[:, ROTATION].reshape(-1, 5)
-            for row in np.flatnonzero(np.ptp(slopes, axis=1) > 2 * _SAGGING):
-                return structure.member_names[int(members[5 * row])]
+    members = np.flatnonzero(taut_members(response, 1.0))
+    for name in structure.beams if len(members) else ():
+        slopes = response.along(name, np.linspace(0, 1, 5), members).value[..., ROTATION]
+        for member in members[np.ptp(slopes, axis=1) > 2 * _SAGGING]:
+            return structure.member_names[int(member)]
     return None
 
 
@@ -124,8 +122,8 @@ def obstacle_to_second_order(structure: Structure, has_substructures: bool) -> F
         cause = f"{_NEEDS_SECOND_ORDER}, but substructures are for linear frames"
         remedy = "Leave them out, or write order = 1 under [analysis]."
         return error("needs_second_order", cause, remedy)
-    for action in structure.actions.values():
-        if action.is_beam and action.releases is not None:
+    for action in structure.beams.values():
+        if action.releases is not None:
             for member in np.nonzero(action.releases & np.isfinite(action.springs))[0][:1]:
                 return error(
                     "needs_second_order",

@@ -9,8 +9,8 @@ A rotation that no member follows would make K singular, though the frame stands
 a spring, which must end up carrying nothing.
 """
 
+from dataclasses import dataclass
 from itertools import product
-from typing import NamedTuple
 
 import numpy as np
 
@@ -25,7 +25,8 @@ _LIGHT_HOLD = 1e-11  # of GJ/L: enough to factorise K, and too little to show in
 _MEMBERS_AT_ONCE = 2048  # so that their matrices stay in the processor's cache
 
 
-class FreeRotations(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class FreeRotations:
     """The nodes that no monolithic member meets, and the springs that hold whichever of their
     rotations are free.
     """

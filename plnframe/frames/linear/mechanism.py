@@ -146,7 +146,7 @@ def _spinning_member(structure: Structure, shape: Floats) -> str | None:
         np.delete(local, twist, axis=2).max(axis=(1, 2)) <= visible
     )
     spins &= np.any(
-        [action.springs.any(axis=1) for action in structure.actions.values() if action.is_beam],
+        [action.springs.any(axis=1) for action in structure.beams.values()],
         axis=0,
     )
     is_supported = np.isin(structure.ends, structure.supports.nodes).any(axis=1)

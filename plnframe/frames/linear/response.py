@@ -10,11 +10,19 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
-from plnframe.base.arrays import Floats
+from plnframe.base.arrays import Floats, Ints
 from plnframe.base.findings import Fault
 from plnframe.frames.elements.fields import ActionField
 from plnframe.frames.elements.members import Members
-from plnframe.frames.elements.theory import AxialForces, Entries, Field, Stretches, rows_of_copy
+from plnframe.frames.elements.theory import (
+    AxialForces,
+    Entries,
+    Field,
+    State,
+    Stretches,
+    points_in,
+    rows_of_copy,
+)
 from plnframe.frames.structure.frame import Structure
 from plnframe.frames.structure.loads import Loading, combined
 
@@ -171,6 +179,15 @@ class Response:
             return lambda members, x, after: along(members + first, x, after)
         return self.action_field(action)
 
+    def along(self, action: str, t: Floats, members: Ints | None = None) -> State:
+        """That field at fractions `t` of some members, or of all: (member, place, entry)."""
+        lengths = self.structure.lengths
+        members = np.arange(len(lengths)) if members is None else members
+        state = self.field(action)(
+            *points_in((members, np.zeros(len(members)), lengths[members]), t)
+        )
+        return State(*(values.reshape(-1, len(t), values.shape[1]) for values in state))
+
     def over(self, action: str, found: Stretches, t: Floats, entries: Entries) -> Floats:
         """Entries of that field at fractions `t` of smooth stretches: (entry, place, stretch)."""
         members, start, end = found
@@ -216,11 +233,11 @@ def once_for_all_copies(function: Function) -> Function:
     def shared(response: Response, *arguments: Any) -> Any:
         whole = response.whole
         key = (function, *arguments)
-        if whole is response:
+        if whole.copy_count == 1:
             return function(response, *arguments)
         if key not in whole.found:
             whole.found[key] = function(whole, *arguments)
-        return response.share(whole.found[key])
+        return whole.found[key] if whole is response else response.share(whole.found[key])
 
     return cast(Function, shared)
 

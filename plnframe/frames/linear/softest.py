@@ -48,7 +48,7 @@ class Softest(NamedTuple):
 
 def has_sliding_ends(structure: Structure) -> bool:
     """A sliding end also feels a couple from its axial force, for which tension is no safer."""
-    return any(action.is_beam and action.is_released.any() for action in structure.actions.values())
+    return any(action.is_released.any() for action in structure.beams.values())
 
 
 def most_compressed(forces: Sequence[AxialForces]) -> AxialForces:

@@ -121,15 +121,14 @@ def answer_to(equations: Equations, request: Request) -> Solving[Any]:
 def _answers(equations: Equations, requests: dict[int, Request]) -> dict[int, Any]:
     """To some requests of the earliest stage. If one fails, each is left to find its own."""
     first = min(requests.values(), key=lambda request: request.stage)
-    group = {
-        number: request.members
+    group = _alike({
+        number: request.members.tangent
         for number, request in requests.items()
         if request.answer_each is first.answer_each
-        and _parts(request.members.tangent) == _parts(first.members.tangent)
-    }
+    })[0]  # fmt: skip
     with suppress(np.linalg.LinAlgError):
-        answers = first.answer_each(equations, side_by_side([*group.values()]))
-        return dict(zip(group, answers, strict=True))
+        members = side_by_side([requests[number].members for number in group])
+        return dict(zip(group, first.answer_each(equations, members), strict=True))
     return dict.fromkeys(group)
 
 
@@ -162,9 +161,9 @@ def solve_steps(
 def _responses(
     equations: Equations, steps: dict[int, Step], latest: _Latest
 ) -> dict[int, Response]:
-    responses, numbers = {}, list(steps)
-    for group in _alike([step.tangent for step in steps.values()]):
-        alike = [steps[numbers[place]] for place in group]
+    responses = {}
+    for group in _alike({number: step.tangent for number, step in steps.items()}):
+        alike = [steps[number] for number in group]
         copies = [Members(equations.structure, step.tangent, step.loading) for step in alike]
         members = latest.members = side_by_side(copies, latest.members)
         if system := _system(equations, members, latest):
@@ -175,11 +174,11 @@ def _responses(
             balanced = system.balanced([members.loading], near)
             latest.is_well_scaled = bool(balanced.first_error.max() < WORTH_CHECKING)
             (whole,) = balanced.responses(members, [members.loading])
-            for copy, place in enumerate(group):
+            for copy, number in enumerate(group):
                 if system.solvers[copy]:
                     own = Balanced._make(values[copy, None] for values in balanced)
                     (response,) = own.responses(copies[copy], [copies[copy].loading])
-                    responses[numbers[place]] = response.as_copy_in(whole, copy)
+                    responses[number] = response.as_copy_in(whole, copy)
     return responses
 
 
@@ -192,15 +191,23 @@ def _system(equations: Equations, members: Members, latest: _Latest) -> System |
         if softest is None or (softest.solver and not all(map(softest.covers, tangents))):
             softest = latest.softest = softest_of(equations, tangents)
         if softest.solver:
-            count = len(tangents)
-            return System(equations, members, [softest.solver] * count, [0.0] * count, False)
-    is_first_step = len(tangents) > 1 and members.tangent == Tangent()
-    if is_first_step and (solver := _FIRST_SOLVERS.get(equations)):
-        return System(equations, members, [solver] * len(tangents), [0.0] * len(tangents))
-    system = factorise(equations, members, is_stable=members.tangent.axial is None)
-    if is_first_step and system:
-        _FIRST_SOLVERS[equations] = system.solvers[0]
-    return system
+            return System(equations, members, [softest.solver] * len(tangents), is_own_k=False)
+    if members.tangent != Tangent():
+        return factorise(equations, members, is_stable=members.tangent.axial is None)
+    if equations not in _FIRST_SOLVERS:
+        at_rest = factorise(equations, members.copies[0], is_stable=True)
+        _FIRST_SOLVERS[equations] = at_rest and at_rest.solvers[0]
+    solver = _FIRST_SOLVERS[equations]
+    return solver and System(equations, members, [solver] * len(tangents))
+
+
+def system_again(equations: Equations, response: Response) -> System | None:
+    """For more loads on a frame with the stiffness that it has in a solution."""
+    members = response.members
+    is_well_scaled = response.copy_count > 1 and response.first_error < WORTH_CHECKING
+    if is_well_scaled and is_worth_sharing(equations, members.tangent):
+        return _system(equations, members, _Latest(is_well_scaled=True))
+    return factorise(equations, members, is_stable=True)
 
 
 def in_batches(loadings: Sequence[Item], frame: Structure) -> list[Sequence[Item]]:
@@ -223,16 +230,13 @@ def in_batches(loadings: Sequence[Item], frame: Structure) -> list[Sequence[Item
     ]
 
 
-def _alike(tangents: Sequence[Tangent]) -> list[list[int]]:
+def _alike(tangents: dict[int, Tangent]) -> list[list[int]]:
     """The numbers of the tangents, in groups that have the same parts and can lie side by side."""
     groups: dict[object, list[int]] = {}
-    for number, tangent in enumerate(tangents):
-        groups.setdefault(_parts(tangent), []).append(number)
+    for number, tangent in tangents.items():
+        parts = tangent.axial is None, frozenset(tangent.rigidity_factors)
+        groups.setdefault(parts, []).append(number)
     return list(groups.values())
-
-
-def _parts(tangent: Tangent) -> object:
-    return tangent.axial is None, frozenset(tangent.rigidity_factors)
 
 
 def side_by_side(copies: Sequence[Members], earlier: Members | None = None) -> Members:
@@ -270,8 +274,8 @@ def joined(responses: Sequence[Response]) -> list[Response]:
     copies = list(responses)
     for number in loose:
         copies[number] = replace(responses[number])
-    for places in _alike([responses[number].members.tangent for number in loose]):
-        frame, group = responses[0].structure, [loose[place] for place in places]
+    for group in _alike({number: responses[number].members.tangent for number in loose}):
+        frame = responses[0].structure
         for batch in (batch for batch in in_batches(group, frame) if len(batch) > 1):
             own = [responses[number] for number in batch]
             members = side_by_side(
@@ -282,7 +286,8 @@ def joined(responses: Sequence[Response]) -> list[Response]:
             )
             end_forces = np.asfortranarray(np.concatenate([part.end_forces for part in own]))
             load_size = np.hstack([part.load_size for part in own])
-            whole = Response(members, members.loading, displacements, end_forces, load_size)
+            error = max(part.first_error for part in own)
+            whole = Response(members, members.loading, displacements, end_forces, load_size, error)
             for copy, number in enumerate(batch):
                 copies[number] = replace(own[copy], members=members.copies[copy]).as_copy_in(
                     whole, copy

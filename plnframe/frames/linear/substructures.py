@@ -207,9 +207,7 @@ def by_substructures(
     entries = equations.assemble(members)
     method = f"{scheme} substructures, {parts.max() + 1} parts"
     if scheme == "elimination" or not pattern.size:
-        return System(
-            equations, members, [eliminate(pattern.matrix(entries), blocks)], [0.0]
-        ), method
+        return System(equations, members, [eliminate(pattern.matrix(entries), blocks)]), method
     entry_parts = equations.label_entries(parts)
     own = pattern.matrix(entries * ((entry_parts < 0) | (entry_parts == owner[pattern.rows])))
     sweeps = Sweeps(pattern.matrix(entries), own, blocks)

@@ -108,7 +108,8 @@ class System:
     equations: Equations
     members: Members
     solvers: list[Solver | None]
-    errors: list[float]  # relative: round-off within the members, which refinement cannot see
+    # Relative: round-off within the members, which refinement cannot see.
+    errors: Floats | float = 0.0
     is_own_k: bool = True  # or else the solvers are those of a K that is only close: see softest.py
 
     def solve(self, loadings: list[Loading]) -> list[Response]:
@@ -137,7 +138,7 @@ class System:
             values[[solver is None for solver in self.solvers] * len(loadings)] = 0
         solved, errors = self._balance(trial)
         first = errors[min(1, len(errors) - 1) if self.is_own_k else -1]
-        last = np.maximum(errors[-1], self.errors * len(loadings))
+        last = np.maximum(errors[-1], np.resize(self.errors, len(first)))
         if (first >= WORTH_CHECKING).any():
             again, _ = self._balance(Trial(*(_OTHER_SCALE * values for values in trial)))
             scale = np.tile(structure.length_scale, 2)
@@ -187,10 +188,8 @@ def factorise(equations: Equations, members: Members, *, is_stable: bool) -> Sys
     """
     pattern = equations.pattern
     count = len(members.copies)
-    errors = [0.0] * count
-    if members.tangent == Tangent():  # as at the first step, when every copy has the same K
-        solvers = [_stable_solver(pattern, equations.assemble(members.copies[0]))] * count
-    elif is_stable:
+    errors = np.zeros(count)
+    if is_stable:
         solvers = [
             _stable_solver(pattern, entries) for entries in equations.assemble_copies(members)
         ]

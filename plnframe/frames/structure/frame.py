@@ -139,6 +139,11 @@ class Structure:
         return tuple(DIRECTIONS[component] for component in self.components)
 
     @property
+    def beams(self) -> dict[str, Action]:
+        """The actions that are bending."""
+        return {name: action for name, action in self.actions.items() if action.is_beam}
+
+    @property
     def acting_curves(self) -> list[str]:
         """The names of the curves that some end, member or support follows."""
         foundations = [

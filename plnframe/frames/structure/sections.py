@@ -216,9 +216,10 @@ class Sections:
             index = piece_holding((tapers.member, tapers.start), members[tapered], x)
             fraction = (x - tapers.start[index]) / (tapers.end - tapers.start)[index]
             values[tapered] = self.between(tapers.sections[index], fraction)
-        turned = self.is_turned[members]
-        values[turned] = values[turned][:, _TURNED]
-        return values
+        return self._as_they_lie(values, members)
+
+    def _as_they_lie(self, upright: Floats, members: Ints) -> Floats:
+        return np.where(self.is_turned[members, None], upright[:, _TURNED], upright)
 
     def along(
         self, members: Ints, start: Floats, length: Floats, t: Floats, columns: list[int]
@@ -227,16 +228,7 @@ class Sections:
 
         They are (column, piece, t), or (column, piece, 1) if no member is tapered.
         """
-        values = self._upright_along(members, start, length, t, columns)
-        if not (turned := self.is_turned[members]).any():
-            return values
-        on_side = self._upright_along(members, start, length, t, _TURNED[columns].tolist())
-        return np.where(turned[:, None], on_side, values)
-
-    def _upright_along(
-        self, members: Ints, start: Floats, length: Floats, t: Floats, columns: list[int]
-    ) -> Floats:
-        values: Floats = self.table.properties.T[columns][:, self.of_member[members], None]
+        values: Floats = np.array([self.of(column)[members, None] for column in columns])
         if not len(tapered := np.flatnonzero(self.is_tapered[members])):
             return values
         tapers, start, length = self.tapers, start[tapered], length[tapered]
@@ -245,11 +237,13 @@ class Sections:
         first, share = (start - tapers.start[index]) / span, length / span
         # Like members, and the copies of a frame, repeat their pieces. Each is worked out once.
         pairs = tapers.sections[:, 0] * len(self.table.shape) + tapers.sections[:, 1]
-        kinds = unique_points(unique_points(pairs[index], first)[2], share)[2]
+        pairs = 2 * pairs[index] + self.is_turned[members[tapered]]
+        kinds = unique_points(unique_points(pairs, first)[2], share)[2]
         examples = np.zeros(kinds.max() + 1, int)
         examples[kinds] = np.arange(len(kinds))
         fractions = first[examples, None] + share[examples, None] * t
         found = self.between(tapers.sections[index[examples].repeat(len(t))], fractions.ravel())
+        found = self._as_they_lie(found, members[tapered][examples].repeat(len(t)))
         values = values.repeat(len(t), axis=2)
         values[:, tapered] = found.T[columns].reshape(-1, *fractions.shape)[:, kinds]
         return values
