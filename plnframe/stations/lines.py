@@ -135,14 +135,11 @@ def station_totals(member: Member, cards: Iterable[StationData], quantity: str) 
 
 def build_lines(problem: Problem, real: Callable[[float], Real]) -> list[Line[Real]]:
     """The problem's members in the order of their numbers, at rest, in the given arithmetic."""
-    cards: dict[int, list[StationData]] = {member.number: [] for member in problem.members}
-    for card in problem.station_data:
-        cards[card.member].append(card)
     axial_springs = {card.member: card.spring for card in problem.axial_springs}
     zero = real(0.0)
 
     def along(member: Member, quantity: str) -> list[Real]:
-        totals = station_totals(member, cards[member.number], quantity)
+        totals = station_totals(member, problem.station_data_of[member.number], quantity)
         converted = {value: real(value) for value in set(totals)}
         return [converted[value] for value in totals]
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 from plnframe.stations import OfStations
@@ -124,6 +125,14 @@ class Problem(OfStations):
     @property
     def station_count(self) -> int:
         return sum(member.increments + 3 for member in self.members)
+
+    @cached_property
+    def station_data_of(self) -> dict[int, list[StationData]]:
+        """Each member's cards of Table 3."""
+        cards: dict[int, list[StationData]] = {member.number: [] for member in self.members}
+        for card in self.station_data:
+            cards[card.member].append(card)
+        return cards
 
     @property
     def joint_data_in_force(self) -> dict[tuple[int, int], JointData]:

@@ -178,8 +178,8 @@ class ProblemResult(Summarised, OfStations, HasFindings):
             return values
         used: set[float] = {
             station
-            for card in self.problem.station_data
-            if card.member == member and (card.stiffness or card.load or card.spring)
+            for card in self.problem.station_data_of[member]
+            if card.stiffness or card.load or card.spring
             for station in range(card.first, card.last + 1)
         }
         hinges = {station + 1 for station in used if station + 2 in used}

@@ -16,6 +16,29 @@ Place = tuple[Record, str]  # a card, and the name of one of its fields
 _STATED_BY_CARDS = ("unjoined_node", "in_no_combination")
 
 
+class Row(dict[str, float]):
+    """The numbers of one member or one entry of a list, which may lie on several cards.
+
+    One that could not be read is missing, but still has its place.
+    """
+
+    def __init__(self, number: int = 0) -> None:
+        self.number = number
+        self.places: dict[str, Place] = {}
+
+    def add(self, name: str, record: Record, field: str) -> None:
+        self.places[name] = record, field
+        if field in record.values:
+            self[name] = record.real(field)
+
+    def whole(self, name: str) -> int:
+        return int(self[name])
+
+    def fault(self, name: str, cause: str, remedy: str, **code: str) -> Fault:
+        record, field = self.places[name]
+        return record.fault(field, cause, remedy, **code)
+
+
 def build_from_cards(
     stack: CardStack, model: Model, places: Mapping[Path, Place], number: int, origin: object
 ) -> FrameProblem | None:

@@ -1,7 +1,12 @@
-"""Recovering a grid's joints and plan from its code numbers, as an ordinary model."""
+"""Recovering a grid's joints and plan from its code numbers, as an ordinary model.
+
+Code numbers have no signs, so they mean a grid whose members all run towards +x or +y. A rotation
+is then the slope along the member, and a twist the slope across it. A member is a `Row` with each
+name in LISTS and CODES.
+"""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import chain, combinations, compress, islice
 from typing import NamedTuple
 
@@ -17,7 +22,7 @@ from plnframe.model.schema import (
     Section,
     Support,
 )
-from plnframe.programs.cards.model_faults import Place, fixed_in
+from plnframe.programs.cards.model_faults import Place, Row, fixed_in
 from plnframe.programs.cards.stack import CardStack
 
 LISTS = ("length", "EI", "GJ", "uniform load", "point load", "distance")
@@ -35,30 +40,6 @@ _SIGNS = (-1.0, -1.0, 1.0)  # deflection is downward, and its slopes along y and
 _MATERIAL = "unit"  # with E = G = 1, the sections hold the rigidities
 
 
-class PunchedMember(NamedTuple):
-    """`places` holds the card and field of each name in LISTS and CODES."""
-
-    number: int
-    places: Mapping[str, Place]
-
-    def value(self, name: str) -> float:
-        record, field = self.places[name]
-        return record.real(field)
-
-    def code(self, name: str) -> int:
-        return int(self.value(name))
-
-    def was_read(self, *names: str) -> bool:
-        return all(
-            name in self.places and self.places[name][1] in self.places[name][0].values
-            for name in names
-        )
-
-    def fault(self, name: str, cause: str, remedy: str, **code: str) -> Fault:
-        record, field = self.places[name]
-        return record.fault(field, cause, remedy, **code)
-
-
 class Freedom(NamedTuple):
     """Where a code number's deformation is: `direction` counts uz, rx and ry."""
 
@@ -73,15 +54,9 @@ class Origin(NamedTuple):
     `freedoms` is in the order of the code numbers.
     """
 
-    members: Sequence[PunchedMember]
+    members: Sequence[Row]
     axes: list[int]
     freedoms: list[Freedom]
-
-
-# Recovering a grid's joints and plan from its code numbers, as an ordinary model.
-#
-# Code numbers have no signs, so they mean a grid whose members all run towards +x or +y. A rotation
-# is then the slope along the member, and a twist the slope across it.
 
 
 class End(NamedTuple):
@@ -107,7 +82,7 @@ class Plan(NamedTuple):
     axes: list[int]
 
 
-def recover_plan(members: Sequence[PunchedMember], stack: CardStack) -> Plan:
+def recover_plan(members: Sequence[Row], stack: CardStack) -> Plan:
     joints = _joints([_end(member, side) for member in members for side in (1, 2)])
     faults = [fault for joint in joints if (fault := next(_disagreements(joint, members), None))]
     axes, groups = ([], []) if faults else _axes(joints, members, faults)
@@ -125,16 +100,16 @@ def recover_plan(members: Sequence[PunchedMember], stack: CardStack) -> Plan:
     return _with_shared_clamps(Plan(joints, points, axes))
 
 
-def _end(member: PunchedMember, side: int) -> End:
+def _end(member: Row, side: int) -> End:
     rotation, deflection, twist = (
-        member.code(f"{name} {side}") for name in ("rotation", "deflection", "twist")
+        member.whole(f"{name} {side}") for name in ("rotation", "deflection", "twist")
     )
     return End(
         member.number - 1,
         side,
         rotation,
         deflection,
-        twist if twist or member.value("GJ") else None,
+        twist if twist or member["GJ"] else None,
     )
 
 
@@ -167,7 +142,7 @@ def _angles(one: End, other: End) -> list[int]:
     return list(compress((0, 1), (in_line, crossing and not shares_rotation)))
 
 
-def _disagreements(joint: list[End], members: Sequence[PunchedMember]) -> Iterator[Fault]:
+def _disagreements(joint: list[End], members: Sequence[Row]) -> Iterator[Fault]:
     for end in joint:
         if end.rotation and end.rotation == end.twist:
             cause = f"{_NO_GRID}: {end.rotation} is both the rotation and the twist of {end}"
@@ -196,7 +171,7 @@ def _disagreements(joint: list[End], members: Sequence[PunchedMember]) -> Iterat
 
 
 def _axes(
-    joints: list[list[End]], members: Sequence[PunchedMember], faults: list[Fault]
+    joints: list[list[End]], members: Sequence[Row], faults: list[Fault]
 ) -> tuple[list[int], list[int]]:
     """Each member's axis, and the first member of the group whose axes are tied to it."""
     neighbours = defaultdict(list)
@@ -242,13 +217,13 @@ def _turnings(joints: list[list[End]], axes: list[int], groups: list[int]) -> It
 
 
 def _points(
-    joints: list[list[End]], axes: list[int], members: Sequence[PunchedMember], faults: list[Fault]
+    joints: list[list[End]], axes: list[int], members: Sequence[Row], faults: list[Fault]
 ) -> list[Point]:
     """Each connected group starts at y = 0, and lies clear to the right of the one before."""
     joint_of = {
         (end.member, end.side): number for number, joint in enumerate(joints) for end in joint
     }
-    lengths = [member.value("length") for member in members]
+    lengths = [member["length"] for member in members]
     tolerance, left = _ROUND_OFF * sum(lengths), 0.0
     points: dict[int, Point] = {}
     for first in range(len(joints)):
@@ -280,10 +255,10 @@ def _points(
     return [points[joint] for joint in range(len(joints))]
 
 
-def _doubts(joint: list[End], members: Sequence[PunchedMember]) -> Iterator[Fault]:
+def _doubts(joint: list[End], members: Sequence[Row]) -> Iterator[Fault]:
     leaving: dict[tuple[int, int], End] = {}
     resisted = {end.rotation for end in joint} | {
-        end.twist for end in joint if members[end.member].value("GJ")
+        end.twist for end in joint if members[end.member]["GJ"]
     }
     for end in joint:
         if end.rotation and (other := leaving.setdefault((end.rotation, end.side), end)) != end:
@@ -317,9 +292,7 @@ def _with_shared_clamps(plan: Plan) -> Plan:
     )
 
 
-def grid_model(
-    members: Sequence[PunchedMember], plan: Plan
-) -> tuple[Model, Origin, dict[Path, Place]]:
+def grid_model(members: Sequence[Row], plan: Plan) -> tuple[Model, Origin, dict[Path, Place]]:
     places: dict[Path, Place] = {}
     node_at: dict[tuple[int, int], str] = {}
     freedoms: dict[int, Freedom] = {}
@@ -347,7 +320,7 @@ def grid_model(
     model = Model(
         kind="grid",
         materials={_MATERIAL: Material(E=1.0, G=1.0)},
-        sections={str(m.number): Section(I=m.value("EI"), J=m.value("GJ")) for m in members},
+        sections={str(m.number): Section(I=m["EI"], J=m["GJ"]) for m in members},
         nodes={str(number): point for number, point in enumerate(plan.points, 1)},
         members={
             str(m.number): Member(
@@ -361,14 +334,14 @@ def grid_model(
     return model, Origin(members, plan.axes, [freedoms[code] for code in sorted(freedoms)]), places
 
 
-def _loads(members: Sequence[PunchedMember], places: dict[Path, Place]) -> Case:
+def _loads(members: Sequence[Row], places: dict[Path, Place]) -> Case:
     point: list[PointLoad] = []
     distributed: list[DistributedLoad] = []
     for member in members:
-        if load := member.value("point load"):
+        if load := member["point load"]:
             places["cases", CASE, "point", len(point)] = member.places["distance"]
-            point.append(PointLoad(str(member.number), member.value("distance"), fz=-load))
-        if load := member.value("uniform load"):
+            point.append(PointLoad(str(member.number), member["distance"], fz=-load))
+        if load := member["uniform load"]:
             places["cases", CASE, "distributed", len(distributed)] = member.places["uniform load"]
             distributed.append(DistributedLoad(str(member.number), "z", -load))
     return Case(point=tuple(point), distributed=tuple(distributed))

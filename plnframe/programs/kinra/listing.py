@@ -41,11 +41,10 @@ def _input(origin: Origin) -> Iterator[str]:
     yield "NO. LENGTH      EI        GJ        UDL      LOAD       U         CODE NUMBER"
     for member in origin.members:
         values = "".join(
-            fixed(member.value(name), width, 2)
-            for name, width in zip(LISTS, _INPUT_WIDTHS, strict=True)
+            fixed(member[name], width, 2) for name, width in zip(LISTS, _INPUT_WIDTHS, strict=True)
         )
         yield f"{member.number:2d}{values}   " + "".join(
-            f" {member.code(name):2d}" for name in CODES
+            f" {member.whole(name):2d}" for name in CODES
         )
 
 

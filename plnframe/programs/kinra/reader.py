@@ -13,9 +13,9 @@ from plnframe.programs.cards.layout import (
     Record,
     separator_of,
 )
-from plnframe.programs.cards.model_faults import Place, build_from_cards
+from plnframe.programs.cards.model_faults import Row, build_from_cards
 from plnframe.programs.cards.stack import CardStack
-from plnframe.programs.kinra.grid import CODES, LISTS, PunchedMember, grid_model, recover_plan
+from plnframe.programs.kinra.grid import CODES, LISTS, grid_model, recover_plan
 
 VALUES_PER_CARD, MEMBERS_PER_CODE_CARD = 13, 4
 MAX_COUNT = 999  # three columns
@@ -58,9 +58,10 @@ def code_layout(first: int) -> Layout:
     )
 
 
-def check_values(member: PunchedMember) -> Iterator[Fault]:
-    for name in filter(member.was_read, LISTS):
-        value = member.value(name)
+def check_values(member: Row) -> Iterator[Fault]:
+    for name in LISTS:
+        if (value := member.get(name)) is None:
+            continue
         if abs(value) > LARGEST:
             yield member.fault(
                 name, f"{value:g} is past the limit of {LARGEST:g}", "Check the exponent."
@@ -74,19 +75,19 @@ def check_values(member: PunchedMember) -> Iterator[Fault]:
             yield member.fault(
                 name, "GJ is negative", "Give zero for a member that takes no torsion."
             )
-    if member.was_read("length", "point load", "distance") and member.value("point load"):
-        length, distance = member.value("length"), member.value("distance")
+    if member.get("point load") and {"length", "distance"} <= member.keys():
+        length, distance = member["length"], member["distance"]
         if length > 0 and not 0 <= distance <= length:
             cause = f"the point load at {distance:g} is off the member"
             yield member.fault("distance", cause, f"Give a distance from 0 to {length:g}.")
 
 
-def check_codes(members: Sequence[PunchedMember], counts: Record) -> Iterator[Fault]:
+def check_codes(members: Sequence[Row], counts: Record) -> Iterator[Fault]:
     count = counts.integer("deformations")
     first_use: dict[int, tuple[int, str]] = {}
     for member in members:
-        for name in filter(member.was_read, CODES):
-            code = member.code(name)
+        for name in CODES:
+            code = int(member.get(name, 0))
             if not 0 <= code <= count:
                 remedy = f"Give 1 to {count}, the count on the first card, or 0 for a restraint."
                 yield member.fault(name, f"there is no deformation {code}", remedy)
@@ -99,7 +100,7 @@ def check_codes(members: Sequence[PunchedMember], counts: Record) -> Iterator[Fa
                     )
                     yield member.fault(name, cause, f"Keep the order {', '.join(CODES)}.")
     unused = [str(code) for code in range(1, count + 1) if code not in first_use]
-    if unused and all(member.was_read(*CODES) for member in members):
+    if unused and all(name in member for member in members for name in CODES):
         more = " and more" if len(unused) > 10 else ""
         cause = f"no member has the code number {', '.join(unused[:10])}{more}"
         yield counts.fault(
@@ -107,7 +108,7 @@ def check_codes(members: Sequence[PunchedMember], counts: Record) -> Iterator[Fa
         )
 
 
-def deck_damage(records: Sequence[Record], members: Sequence[PunchedMember]) -> Iterator[Fault]:
+def deck_damage(records: Sequence[Record], members: Sequence[Row]) -> Iterator[Fault]:
     """Doubts about the cards that read well, but look shifted or cut short."""
     yield from find_damage(records)
     if is_in_columns(records[0]):
@@ -135,7 +136,7 @@ def _slipped_into_column_73(records: Sequence[Record]) -> Iterator[Fault]:
         )
 
 
-def _list_ends_early(members: Sequence[PunchedMember], names: Sequence[str]) -> Iterator[Fault]:
+def _list_ends_early(members: Sequence[Row], names: Sequence[str]) -> Iterator[Fault]:
     """One card that stops before its last member, where the others spell out every zero."""
     places = [member.places[name] for member in members for name in names]
     blanks = [(record, field) for record, field in places if not record.punched(field)]
@@ -214,16 +215,16 @@ def _cards(count: int, *, has_columns: bool) -> Iterator[tuple[Layout, Slots]]:
         yield code_layout(first), slots
 
 
-def _read_members(stack: CardStack, counts: Record) -> list[PunchedMember]:
+def _read_members(stack: CardStack, counts: Record) -> list[Row]:
     count = counts.integer("members")
     cards = list(_cards(count, has_columns=not stack.separator))
     _check_card_count(stack, counts, [layout for layout, _ in cards])
-    places: list[dict[str, Place]] = [{} for _ in range(count)]
+    members = [Row(number) for number in range(1, count + 1)]
     for layout, slots in cards:
         record, surplus = stack.take(layout), []
         for field, (member, name) in zip(layout.fields, slots, strict=True):
             if member <= count:
-                places[member - 1][name] = (record, field.name)
+                members[member - 1].add(name, record, field.name)
             elif record.values.get(field.name):
                 surplus.append(field.name)
         if surplus:
@@ -236,7 +237,7 @@ def _read_members(stack: CardStack, counts: Record) -> list[PunchedMember]:
                     layout.fields[-1].name, cause, "Keep columns 73-78 for the value alone."
                 )
             )
-    return [PunchedMember(number, fields) for number, fields in enumerate(places, 1)]
+    return members
 
 
 def _check_card_count(stack: CardStack, counts: Record, expected: list[Layout]) -> None:

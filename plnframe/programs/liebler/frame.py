@@ -23,8 +23,7 @@ from plnframe.model.schema import (
     Settlement,
     ThermalLoad,
 )
-from plnframe.programs.cards.layout import Record
-from plnframe.programs.cards.model_faults import Place, build_from_cards, fixed_in
+from plnframe.programs.cards.model_faults import Place, Row, build_from_cards, fixed_in
 from plnframe.programs.cards.stack import CardStack
 from plnframe.programs.liebler.lists import FORCES
 
@@ -110,19 +109,6 @@ def _bending_forces(beam: Beam, loads: Loads) -> tuple[float, float, float, floa
     return -(first + last) * length / 2 - loads.point - v1, m0 / length, v1, m1 / length
 
 
-class Row(NamedTuple):
-    """One entry of a list. It may run over several lines, so each field has its own record."""
-
-    values: dict[str, float]
-    records: dict[str, Record]
-
-    def fault(self, name: str, cause: str, remedy: str, **code: str) -> Fault:
-        return self.records[name].fault(name, cause, remedy, **code)
-
-    def number(self, name: str) -> int:
-        return int(self.values[name])
-
-
 Rows = Mapping[str, list[Row]]
 
 
@@ -131,11 +117,11 @@ def build_frame(program: str, counts: Row, rows: Rows, stack: CardStack) -> Fram
     for row in rows["property"]:
         stack.report(*_check_property(row))
     stack.give_up_at_errors()
-    fixed = {row.number("freedom") for row in rows["fixed freedom"]}
+    fixed = {row.whole("freedom") for row in rows["fixed freedom"]}
     loads = _Loads(rows, fixed, stack)
     case = loads.case()
     least = loads.free_freedoms()
-    if counts.values.get("total loads", least) < least:
+    if counts.get("total loads", least) < least:
         cause = (
             f"the loads act on {least} free freedoms, which is more than this count: all of them "
             "are applied"
@@ -149,11 +135,11 @@ def build_frame(program: str, counts: Row, rows: Rows, stack: CardStack) -> Fram
             )
         )
     stack.give_up_at_errors()
-    order = "second" if counts.values.get("sets", 1) > 1 else "first"
+    order = "second" if counts.get("sets", 1) > 1 else "first"
     title = f"{program} file, {order} order"
     if rows["loaded beam"]:
         title += ". Loads between nodes are inferred from the fixed-end forces"
-    properties = [row.values for row in rows["property"]]
+    properties = rows["property"]
     alpha = 1.0 if case.thermal else None  # so that a change of temperature is a strain
     materials = [Material(p["E"], p["G"] if p["shear"] else None, alpha) for p in properties]
     names = {material: f"material_{i}" for i, material in enumerate(dict.fromkeys(materials))}
@@ -165,10 +151,10 @@ def build_frame(program: str, counts: Row, rows: Rows, stack: CardStack) -> Fram
             f"property_{i}": Section(A=p["A"], I=p["I"], As=p["Ashr"] if p["shear"] else None)
             for i, p in enumerate(properties)
         },
-        nodes={str(i): (row.values["x"], row.values["y"]) for i, row in enumerate(rows["node"])},
+        nodes={str(i): (row["x"], row["y"]) for i, row in enumerate(rows["node"])},
         members={
             str(i): _member(
-                row, properties[row.number("property")], names[materials[row.number("property")]]
+                row, properties[row.whole("property")], names[materials[row.whole("property")]]
             )
             for i, row in enumerate(rows["beam"])
         },
@@ -179,9 +165,9 @@ def build_frame(program: str, counts: Row, rows: Rows, stack: CardStack) -> Fram
         cases={CASE: case},
         analysis=Analysis(order=2 if order == "second" else 1),
     )
-    places: dict[Path, Place] = {(): (counts.records["nodes"], "nodes")}
+    places: dict[Path, Place] = {(): counts.places["nodes"]}
     for table, name, field in (("nodes", "node", "x"), ("members", "beam", "second node")):
-        places |= {(table, str(i)): (row.records[field], field) for i, row in enumerate(rows[name])}
+        places |= {(table, str(i)): row.places[field] for i, row in enumerate(rows[name])}
     return build_from_cards(stack, model, places, 1, None)
 
 
@@ -190,9 +176,10 @@ def _wrong_references(rows: Rows) -> Iterator[Fault]:
     limits = {"first node": nodes, "second node": nodes, "freedom": 3 * nodes}
     limits |= {"property": len(rows["property"]), "beam": len(rows["beam"])}
     for name in ("beam", "fixed freedom", "loaded freedom", "loaded beam"):
-        seen: set[float] = set()
+        seen: set[int] = set()
         for row in rows[name]:
-            for field, number in row.values.items():
+            for field in row:
+                number = row.whole(field)
                 if not 0 <= number < limits[field]:
                     cause = f"there is no {field.split()[-1]} {number}"
                     yield row.fault(field, cause, f"Numbers run from 0 to {limits[field] - 1}.")
@@ -202,40 +189,39 @@ def _wrong_references(rows: Rows) -> Iterator[Fault]:
 
 
 def _check_property(row: Row) -> Iterator[Fault]:
-    values = row.values
-    if values.get("shear", 0) not in (0, 1):
+    if row.get("shear", 0) not in (0, 1):
         yield row.fault(
             "shear", "the switch for shear strain is neither 0 nor 1", "Give 1 to include it."
         )
-    for name in ("A", "I", "E", *(("Ashr", "G") if values.get("shear") == 1 else ())):
-        if values.get(name, 1) <= 0:
+    for name in ("A", "I", "E", *(("Ashr", "G") if row.get("shear") == 1 else ())):
+        if row.get(name, 1) <= 0:
             yield row.fault(name, f"{name} is not positive", "The order is A, Ashr, I, E, G.")
     for name in ("c0", "c1"):
-        if values.get(name, 0) < 0:
+        if row.get(name, 0) < 0:
             yield row.fault(
                 name, "the compliance is negative", "Give rotation per moment, or 0 if rigid."
             )
-    if values.get("w0", 0) > 0:
+    if row.get("w0", 0) > 0:
         cause = "a positive w0 acts along the beam's own y: upwards, on a beam that points right"
         yield row.fault(
             "w0", cause, "For gravity on such a beam, make it negative.", warning="upward_load"
         )
 
 
-def _member(row: Row, properties: Mapping[str, float], material: str) -> Member:
+def _member(row: Row, properties: Row, material: str) -> Member:
     def end(compliance: float) -> End:
         return float(f"{1 / compliance:.15g}") if compliance else "rigid"
 
     first, second = end(properties["c0"]), end(properties["c1"])
     ends = None if first == second == "rigid" else (first, second)
-    nodes = (str(row.number("first node")), str(row.number("second node")))
-    return Member(nodes, f"property_{row.number('property')}", material, ends=ends)
+    nodes = (str(row.whole("first node")), str(row.whole("second node")))
+    return Member(nodes, f"property_{row.whole('property')}", material, ends=ends)
 
 
 class _Loads:
     def __init__(self, rows: Rows, fixed: set[int], stack: CardStack) -> None:
         self.rows, self.fixed, self.report = rows, fixed, stack.report
-        self.ends = [(row.number("first node"), row.number("second node")) for row in rows["beam"]]
+        self.ends = [(row.whole("first node"), row.whole("second node")) for row in rows["beam"]]
         self.beams_at = Counter(node for ends in self.ends for node in ends)
         self.point: list[PointLoad] = []
         self.distributed: list[DistributedLoad] = []
@@ -245,15 +231,15 @@ class _Loads:
     def case(self) -> Case:
         nodal: dict[int, dict[str, float]] = {}
         for place, load in zip(self.rows["loaded freedom"], self.rows["node load"], strict=True):
-            node, direction = divmod(place.number("freedom"), 3)
-            nodal.setdefault(node, {})[("fx", "fy", "mz")[direction]] = load.values["value"]
+            node, direction = divmod(place.whole("freedom"), 3)
+            nodal.setdefault(node, {})[("fx", "fy", "mz")[direction]] = load["value"]
         for beam in range(len(self.ends)):
             if uniform := self._properties(beam).get("w0"):
                 self.distributed.append(DistributedLoad(str(beam), "local_y", uniform))
         for loaded, forces in zip(
             self.rows["loaded beam"], self.rows["fixed-end forces"], strict=True
         ):
-            self._fixed_end_forces(loaded.number("beam"), forces)
+            self._fixed_end_forces(loaded.whole("beam"), forces)
         return Case(
             nodal=tuple(NodalLoad(str(node), **forces) for node, forces in nodal.items()),
             point=tuple(self.point),
@@ -264,23 +250,23 @@ class _Loads:
 
     def free_freedoms(self) -> int:
         """How many of them carry a node load or a fixed-end force."""
-        nodes = {node for row in self.rows["loaded beam"] for node in self.ends[row.number("beam")]}
+        nodes = {node for row in self.rows["loaded beam"] for node in self.ends[row.whole("beam")]}
         loaded = {3 * node + i for node in nodes for i in range(3)}
         return len(
-            (loaded | {row.number("freedom") for row in self.rows["loaded freedom"]}) - self.fixed
+            (loaded | {row.whole("freedom") for row in self.rows["loaded freedom"]}) - self.fixed
         )
 
-    def _properties(self, beam: int) -> dict[str, float]:
-        return self.rows["property"][self.rows["beam"][beam].number("property")].values
+    def _properties(self, beam: int) -> Row:
+        return self.rows["property"][self.rows["beam"][beam].whole("property")]
 
     def _fixed_end_forces(self, number: int, row: Row) -> None:
-        first, second = (self.rows["node"][node].values for node in self.ends[number])
+        first, second = (self.rows["node"][node] for node in self.ends[number])
         dx, dy, p = second["x"] - first["x"], second["y"] - first["y"], self._properties(number)
         if not (length := hypot(dx, dy)):
             return  # refused with the geometry
         shear_ratio = 12 * p["E"] * p["I"] / (p["G"] * p["Ashr"] * length**2) if p["shear"] else 0.0
         beam = Beam(length, p["E"] * p["A"], p["E"] * p["I"], shear_ratio)
-        loads, misfit = recover(beam, [row.values[name] for name in FORCES])
+        loads, misfit = recover(beam, [row[name] for name in FORCES])
         if not misfit <= _HAND_ROUNDING:
             cause = (
                 f"the fixed-end forces of beam {number} are not those of one uniform, linear or "

@@ -9,9 +9,10 @@ from typing import NamedTuple
 from plnframe.base.findings import Fault
 from plnframe.documents import Deck
 from plnframe.programs.cards.layout import Card, Field, Layout, read_pieces
+from plnframe.programs.cards.model_faults import Row
 from plnframe.programs.cards.numbers import Reading, Unreadable, is_number, read_cell
 from plnframe.programs.cards.stack import CardStack
-from plnframe.programs.liebler.frame import Row, build_frame
+from plnframe.programs.liebler.frame import build_frame
 from plnframe.programs.liebler.lists import COUNTS, WHOLE, lists, numbers_needed
 
 _SMALLEST, _LARGEST = 1e-30, 1e30
@@ -61,7 +62,7 @@ def _read_problem(program: str, stack: CardStack) -> object:
         stack.give_up(stack.missing(Layout("counts", ()), cause))
     unread = iter(words)
     head = _row(stack, "counts", names, unread)
-    counts = {name: int(number) for name, number in head.values.items()}
+    counts = {name: int(number) for name, number in head.items()}
     faults = [
         head.fault(name, f"there cannot be {count} {name}", f"Give {least} or more.")
         for name, count in counts.items()
@@ -142,7 +143,7 @@ def _first_line_out_of_step(
 
 def _row(stack: CardStack, name: str, fields: Sequence[str], words: Iterator[_Word]) -> Row:
     """Takes one word for each field."""
-    row = Row({}, {})
+    row = Row()
     for card, group in groupby(zip(fields, words, strict=False), lambda pair: pair[1].card):
         on_card = dict(group)
         layout = Layout(
@@ -154,8 +155,8 @@ def _row(stack: CardStack, name: str, fields: Sequence[str], words: Iterator[_Wo
         )
         pieces = ((word.text, word.columns) for word in on_card.values())
         record = stack.keep(read_pieces(card, layout, pieces, _number))
-        row.values.update(record.values)  # type: ignore[arg-type]
-        row.records.update(dict.fromkeys(on_card, record))
+        for field in on_card:
+            row.add(field, record, field)
     return row
 
 

@@ -14,7 +14,7 @@ from plnframe.programs.cards.damage import (
 )
 from plnframe.programs.cards.layout import Layout, Record, errors_in, separator_of
 from plnframe.programs.cards.numbers import is_number
-from plnframe.programs.cards.stack import CardStack
+from plnframe.programs.cards.stack import CardStack, GivenUp
 from plnframe.programs.srframe import layouts
 from plnframe.programs.srframe.frame import build_job
 from plnframe.programs.srframe.layouts import Job, Loading, cuts, read_fields, read_text
@@ -63,20 +63,22 @@ def read_deck(stack: CardStack) -> Deck:
     while stack.skip_blanks() or not stack.problems:
         number = len(stack.problems) + 1
         title = _read_title(stack)
-        job = _read_job(stack, title)
-        problem = build_job(job, stack, number) if job else None
-        if job and stack.skip_blanks() and (card := stack.card()) and _is_rest_of_loading(stack):
-            cause = (
-                "this card is read as a job's title, because a blank card ends the job before it"
-            )
-            remedy = (
-                "If it is part of a loading, put the loading's title in place of the blank card."
-            )
-            stack.report(card.fault(cause, remedy, field=layouts.JOB_TITLE.name, doubt="cut_short"))
-        while not job and stack.card() and not (stack.is_blank(-1) and _starts_job(stack)):
-            stack.position += 1
+        try:
+            problem = build_job(_read_job(stack, title), stack, number)
+            _check_next_title(stack)
+        except GivenUp:
+            problem = None
+            while stack.card() and not (stack.is_blank(-1) and _starts_job(stack)):
+                stack.position += 1
         stack.end_problem(problem, number, title)
     return stack.deck("srframe")
+
+
+def _check_next_title(stack: CardStack) -> None:
+    if stack.skip_blanks() and (card := stack.card()) and _is_rest_of_loading(stack):
+        cause = "this card is read as a job's title, because a blank card ends the job before it"
+        remedy = "If it is part of a loading, put the loading's title in place of the blank card."
+        stack.report(card.fault(cause, remedy, field=layouts.JOB_TITLE.name, doubt="cut_short"))
 
 
 def _separator(stack: CardStack) -> str | None:
@@ -150,8 +152,8 @@ def _read_title(stack: CardStack) -> str:
     return _take(stack, layouts.JOB_TITLE).text("text")
 
 
-def _read_job(stack: CardStack, title: str) -> Job | None:
-    """None if the cards are so far out of order that their kinds cannot be told."""
+def _read_job(stack: CardStack, title: str) -> Job:
+    """Gives up if the cards are so far out of order that their kinds cannot be told."""
     card = stack.card()
     if not (card and _STARTS_WITH_NUMBER.match(card.text)):
         remedy = (
@@ -161,7 +163,7 @@ def _read_job(stack: CardStack, title: str) -> Job | None:
         _misplaced(
             stack, layouts.STRUCTURE, "the counts of joints and members should be here", remedy
         )
-        return None
+        stack.give_up()
     job = Job(title, _take(stack, layouts.STRUCTURE))
     counts = {name: int(job.structure.values.get(name, 0)) for name in ("joints", "members")}
     for name, count in counts.items():
@@ -169,14 +171,14 @@ def _read_job(stack: CardStack, title: str) -> Job | None:
             remedy = "Give joints in columns 1-10 and members in columns 11-20."
             stack.report(job.structure.fault(name, f"a frame cannot have {count} {name}", remedy))
     if min(counts.values()) < 1:
-        return None
+        stack.give_up()
     while len(job.joints) < counts["joints"]:
         if _ends_list(stack) or is_number(_words(stack)[0]) or _words(stack)[0].startswith("*"):
-            return _too_few(stack, job, layouts.JOINT, len(job.joints))
+            _too_few(stack, job, layouts.JOINT, len(job.joints))
         job.joints.append(_take(stack, layouts.JOINT))
     while len(job.members) < counts["members"]:
         if _ends_list(stack) or re.match(r"[A-Z]{2}|[A-HJKM-NP-Z*]", _words(stack)[0]):
-            return _too_few(stack, job, layouts.MEMBER, len(job.members))
+            _too_few(stack, job, layouts.MEMBER, len(job.members))
         member = _take(stack, layouts.MEMBER)
         job.members.append(
             (member, _take(stack, layouts.CONTINUATION) if _words(stack)[0][:1] == "*" else None)
@@ -191,15 +193,14 @@ def _ends_list(stack: CardStack) -> bool:
     return not stack.card() or _says(stack, "SOLVE") or (stack.is_blank() and stack.is_blank(1))
 
 
-def _too_few(stack: CardStack, job: Job, layout: Layout, found: int) -> Job | None:
+def _too_few(stack: CardStack, job: Job, layout: Layout, found: int) -> None:
     wanted = job.structure.integer(f"{layout.name}s")
     cause = (
         f"this is not a {layout.name} card, but only {found} of the {wanted} counted have been read"
     )
     remedy = f"Correct the counts on line {job.structure.card.line}, or add or remove a card."
     _misplaced(stack, layout, cause, remedy)
-    stack.report(*repeats_in_lists(job))
-    return None
+    stack.give_up(*repeats_in_lists(job))
 
 
 def _read_loadings(stack: CardStack, job: Job) -> None:

@@ -19,7 +19,7 @@ from plnframe.programs.plnfram.printout.parser import read_listing
 from plnframe.programs.plnfram.printout.tables import BARS, PrintedProblem, Row, located_words, real
 from plnframe.stations.direct import DEFAULT_PASSES
 from plnframe.stations.lines import OFFSET, station_totals
-from plnframe.stations.model import PrintedResults, Problem, ResultPlace, StationData
+from plnframe.stations.model import PrintedResults, Problem, ResultPlace
 
 _WHOLE = re.compile(r"[-+]?[0-9]{1,9}")
 # Only what E10.3 prints. A looser rule would read 1.000E 1, which has lost its last digit, as ten.
@@ -297,11 +297,8 @@ def _nearly_cancelled(problem: Problem) -> Iterator[tuple[int, int]]:
     """The first station of each member where rounding may have left some stiffness in place
     of none.
     """
-    cards: dict[int, list[StationData]] = {}
-    for card in problem.station_data:
-        cards.setdefault(card.member, []).append(card)
     for member in problem.members:
-        own = cards.get(member.number, [])
+        own = problem.station_data_of[member.number]
         if negative := [card for card in own if card.stiffness < 0]:
             totals = zip(
                 *(station_totals(member, chosen, "stiffness") for chosen in (own, negative)),
