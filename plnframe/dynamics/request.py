@@ -403,10 +403,12 @@ class LoadMasses:
         for row, spread in enumerate(case.distributed):
             self._add_distributed(spread, per_weight, ("cases", name, "distributed", row))
         for row, floor in enumerate(case.floor_inertia):
-            if diaphragm := structure.diaphragms.get(str(floor.diaphragm)):
+            path = ("cases", name, "floor_inertia", row, "diaphragm")
+            if structure.kind != "space":
+                self._faults.error(path, "only a space frame's floors turn in plan", "Remove it.")
+            elif diaphragm := structure.diaphragms.get(str(floor.diaphragm)):
                 self.floor_excess[diaphragm.nodes[0]] += floor.excess * per_weight
             else:
-                path = ("cases", name, "floor_inertia", row, "diaphragm")
                 self._faults.unknown(path, "diaphragm", str(floor.diaphragm), structure.diaphragms)
         if self._has_weight and self._left_out:
             others = f", as do {len(self._left_out) - 1} more" if len(self._left_out) > 1 else ""

@@ -389,3 +389,11 @@ def test_tl_must_exceed_ts():
     for model in (one_floor(TL=0.1), own_curve):
         with pytest.raises(plnframe.InputError, match="must exceed Ts"):
             plnframe.read(model)
+
+
+@pytest.mark.parametrize(("make", "words"), [(one_floor, "no diaphragm 'deck'"), (stick, "only a space frame")])
+def test_a_floor_s_excess_of_inertia_needs_a_floor_that_turns(make, words):
+    model = make()
+    model["cases"]["D"]["floor_inertia"] = [{"diaphragm": "deck", "excess": 1}]
+    with pytest.raises(plnframe.InputError, match=words):
+        plnframe.read(model)

@@ -28,7 +28,7 @@ _PEAK_OVER_SDS = (0.8, 1.4)
 _MOST_S1 = 1.875  # times SD1, which is 2/3 Fv S1 with Fv of 0.8 at the least
 _S1_OVER_SD1 = (0.25, 3)  # beyond those of the softest soil and the hardest rock, in either edition
 _LOOSEST_DRIFTS = {1.0: 40, 1.25: 50, 1.5: 66}  # by Ie: the n of h/n in Table 12.12-1
-_MOST_BRACED_R, _MOST_CD = 7, 6.5  # in Table 12.2-1, those of dual systems
+_MOST_BRACED_R, _MOST_CD = 7, 6.5  # in Table 12.2-1. Only a Cd that equals R may be greater
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -245,7 +245,7 @@ def _is_tabled(given: Parameters) -> bool:
     if not (given.R and given.Cd):
         return True
     most_R = _MOST_BRACED_R if given.system == "braced frame" else np.inf
-    return given.R / 2 <= given.Cd <= _MOST_CD and most_R >= given.R
+    return given.R / 2 <= given.Cd <= max(given.R, _MOST_CD) and most_R >= given.R
 
 
 def earthquake_combinations(
