@@ -7,10 +7,11 @@ Tension needs second order too, where it holds up a rod that would sag far witho
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
-from plnframe.base.arrays import Mask
+from plnframe.base.arrays import Floats, Mask
 from plnframe.base.findings import Fault, error
 from plnframe.frames.buckling import REMOTE, stands, with_stiff_bars
 from plnframe.frames.elements.members import Members, Tangent
@@ -55,6 +56,20 @@ def stand_at_ten_times(problem: FrameProblem, loadings: Sequence[Loading]) -> bo
     return responses_stand(equations, system.solve([*loadings]))
 
 
+def stands_however_pressed(structure: Structure, least_tensions: Floats) -> bool:
+    """Whether that is sure for any loading that leaves each member at least so much tension."""
+    if structure.has_arms or structure.has_curves or has_sliding_ends(structure):
+        return False
+    return _stands(Equations(structure), AxialForces.constant(least_tensions))
+
+
+def _stands(equations: Equations, axial: AxialForces) -> bool:
+    try:
+        return stands(equations, Tangent(axial.scaled(REMOTE)))
+    except np.linalg.LinAlgError:  # round-off hides it, and second order is the safe side
+        return False
+
+
 def responses_stand(equations: Equations, responses: Sequence[Response]) -> bool:
     """The same, for solutions of a linear frame.
 
@@ -66,11 +81,7 @@ def responses_stand(equations: Equations, responses: Sequence[Response]) -> bool
         return True
     slides = has_sliding_ends(structure)
 
-    def test(axial: AxialForces) -> bool:
-        try:
-            return stands(equations, Tangent(axial.scaled(REMOTE)))
-        except np.linalg.LinAlgError:  # round-off hides it, and second order is the safe side
-            return False
+    test = partial(_stands, equations)
 
     def all_stand(group: list[AxialForces]) -> bool:
         if len(group) == 1 and (slides or structure.has_arms or not group[0].varies.any()):

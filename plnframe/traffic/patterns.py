@@ -59,7 +59,7 @@ from plnframe.traffic.influence.unit_loads import (
 )
 from plnframe.traffic.terms.one_lane import remembered
 
-_VALUES_AT_ONCE = 150_000  # parts times effects, which bounds the memory
+_VALUES_AT_ONCE = 80_000  # parts times effects, which bounds the memory
 _FINER = 4  # parts of each smooth length, on a taper or a foundation, which gives six digits
 _ROUND_OFF = 1e-12  # of the largest load, or of a part's length
 _SLIGHT = 1e-4  # of a line's size on a part: a change of sign so slight adds only its square
@@ -190,7 +190,7 @@ class PatternedCase(Term):
         self.structure = structure = whole.structure
         self.quantities, self._whole = quantities(structure), whole
         self._known: dict[Any, Floats] = {}
-        self._known_at_nodes: dict[Any, Extreme] = {}
+        self._explanations: dict[Any, Extreme] = {}
         self._kinds, self._parts = _kinds(structure), _parts_of(structure, whole.loading)
         parts, nodal, held = self._parts, whole.loading.nodal, HeldMembers(system)
         self._nodes = nodes = np.flatnonzero(nodal.any(axis=1))
@@ -234,19 +234,21 @@ class PatternedCase(Term):
         """The size of the least and of the greatest of each effect, (effect, side)."""
         found = np.zeros((len(effects.x), 2))
         for rows in self._chunks(len(found)):
-            columns = self._columns(effects.taken(rows))
-            whole, pieces = _cut_at_zeros(columns)
-            areas = _areas(columns, pieces)
+            whole, pieces, areas = _cut_at_zeros(self._columns(effects.taken(rows)))
             for side, sign in enumerate((-1, 1)):
                 of_pieces = sum_by(pieces.effect, np.maximum(sign * areas, 0), whole.shape[1])
                 found[rows, side] = np.maximum(sign * whole, 0).sum(axis=0) + of_pieces
         return found
 
     def explained(self, effects: Effects, signs: Floats) -> list[Extreme]:
-        if effects.name in QUANTITIES:
-            return self._explained(effects, signs)
-        # Every combination asks again about the same nodes.
-        return remembered(self._known_at_nodes, effects, signs, self._explained)
+        """Every combination asks again about the same nodes, and the same ends of members."""
+        sides = 1 if effects.after is None else 1 + effects.after
+        return remembered(
+            self._explanations,
+            effects,
+            signs * sides,
+            lambda some, own: self._explained(some, np.sign(own)),
+        )
 
     def _explained(self, effects: Effects, signs: Floats) -> list[Extreme]:
         names, found = companions(self.structure, effects.name), []
@@ -346,8 +348,8 @@ class PatternedCase(Term):
     def _loaded(self, effects: Effects, signs: Floats) -> tuple[_Columns, Mask, _Loaded]:
         """The whole rows and the pieces that add more than round-off to each effect."""
         columns, noise = self._columns(effects), NOISE * self.noise(effects.name)
-        whole, pieces = _cut_at_zeros(columns)
-        adds = signs[pieces.effect] * _areas(columns, pieces) > noise
+        whole, pieces, areas = _cut_at_zeros(columns)
+        adds = signs[pieces.effect] * areas > noise
         return columns, signs * whole > noise, _Loaded._make(column[adds] for column in pieces)
 
     def _in_parts(self, columns: _Columns, is_whole: Mask, pieces: _Loaded) -> _Loaded:
@@ -385,33 +387,45 @@ class PatternedCase(Term):
         row, effect, start, end = _joined(_Loaded(row, effect, start, end))
         words, short = names[row], np.flatnonzero(end - start < 1 - _SLIGHT)
         lengths = self.structure.lengths[parts.member[row[short]]]
-        places = ((t[short] * lengths).tolist() for t in (start, end))
-        words[short] = list(map("{} ({:.4g} to {:.4g})".format, words[short], *places))
+        starts, ends = (_in_four_digits(t[short] * lengths) for t in (start, end))
+        named = zip(words[short].tolist(), starts, ends, strict=True)
+        words[short] = np.array([f"{name} ({near} to {far})" for name, near, far in named], object)
         return _by_effect(words.tolist(), effect, count)
 
 
-def _cut_at_zeros(columns: _Columns) -> tuple[Floats, _Loaded]:
-    """The effect of each row whose line keeps its sign, (row, effect), and the rest in pieces."""
+def _cut_at_zeros(columns: _Columns) -> tuple[Floats, _Loaded, Floats]:
+    """The effect of each row whose line keeps its sign, (row, effect).
+
+    The other rows are given in pieces, with the effect of each.
+    """
     bernstein = np.tensordot(_TO_BERNSTEIN, columns.cubics, 1)
     above, below = bernstein.max(axis=0), -bernstein.min(axis=0)
     whole = _whole_areas(columns)
     size = np.maximum(above, below)
     least = np.maximum(_SLIGHT * size, _FAINT * size.max(axis=0))
-    row, effect = np.nonzero(np.minimum(above, below) > least)
-    whole[row, effect] = 0
-    cubic = columns.cubics[:, row, effect]
-    t = monotone_parts(cubic, np.ones(len(row)))
-    is_above = value_of(cubic[..., None], t) > 0
-    line, part = np.nonzero(is_above[:, :-1] != is_above[:, 1:])
-    zeros = zero_between(cubic[:, line], t[line, part], t[line, part + 1])
+    cells = np.flatnonzero(np.minimum(above, below) > least)
+    cubic, shape = _in_cells(columns, cells)
+    t = monotone_parts(cubic, np.ones(len(cells)))
+    is_above = value_of(cubic, t) > 0
     # Each line has a piece up to each of its zeros, and one from its last zero on.
-    is_first = np.diff(line, prepend=-1) > 0
-    last = np.zeros(len(row))
-    last[line] = zeros
-    line = np.append(line, np.arange(len(row)))
-    start = np.append(np.where(is_first, 0.0, np.roll(zeros, 1)), last)
-    end = np.append(zeros, np.ones(len(last)))
-    return whole, _Loaded(row[line], effect[line], start, end)
+    pieces, (last, so_far) = [], np.zeros((2, len(cells)))
+    for part in range(len(t) - 1):
+        own = np.flatnonzero(is_above[part] != is_above[part + 1])
+        crossing = cubic.take(own, axis=1)
+        zeros = zero_between(crossing, t[part].take(own), t[part + 1].take(own))
+        area = _area_to(crossing, shape.take(own, axis=1), zeros)
+        pieces.append((cells.take(own), last.take(own), zeros, area - so_far.take(own)))
+        last[own], so_far[own] = zeros, area
+    pieces.append((cells, last, t[-1], whole.take(cells) - so_far))
+    whole.put(cells, 0)
+    cells, start, end, areas = map(np.concatenate, zip(*pieces, strict=True))
+    row = cells // whole.shape[1]
+    return whole, _Loaded(row, cells - row * whole.shape[1], start, end), areas
+
+
+def _in_cells(columns: _Columns, cells: Ints) -> list[Floats]:
+    """The cubics and the shapes of some rows and effects, which are counted row by row."""
+    return [own.reshape(len(own), -1).take(cells, axis=1) for own in columns[:2]]
 
 
 def _whole_areas(columns: _Columns) -> Floats:
@@ -425,23 +439,35 @@ def _whole_areas(columns: _Columns) -> Floats:
 
 def _areas(columns: _Columns, loaded: _Loaded) -> Floats:
     """The effect of each loaded length."""
-    cubic = columns.cubics[:, loaded.row, loaded.effect]
-    intensity, rise = columns.shape[:, loaded.row, loaded.effect]
-    t, powers = np.array([loaded.start, loaded.end]), np.arange(1.0, 5)[:, None]
+    cubic, shape = _in_cells(columns, loaded.row * columns.cubics.shape[2] + loaded.effect)
+    return _area_to(cubic, shape, loaded.end) - _area_to(cubic, shape, loaded.start)
+
+
+def _area_to(cubic: Floats, shape: Floats, t: Floats) -> Floats:
+    """The effect of each load from its start to t."""
+    (intensity, rise), powers = shape, np.arange(1.0, 5)[:, None]
     areas = intensity * t * value_of(cubic / powers, t)
     if rise.any():
         areas += rise * t**2 * value_of(cubic / (powers + 1), t)
-    return np.asarray(areas[1] - areas[0])
+    return np.asarray(areas)
 
 
 def _joined(loaded: _Loaded) -> _Loaded:
     """The lengths in order of effects and rows, with those that meet made one."""
-    order = np.lexsort((loaded.start, loaded.row, loaded.effect))
+    cells = loaded.effect * (loaded.row.max(initial=0) + 1) + loaded.row
+    order = np.argsort(2 * cells + loaded.start, kind="stable")
     row, effect, start, end = _Loaded._make(column[order] for column in loaded)
     is_new: Mask = (np.diff(row, prepend=-1) != 0) | (np.diff(effect, prepend=-1) != 0)
     is_new |= start - np.roll(end, 1) > _FAINT
     ends = np.maximum.reduceat(end, np.flatnonzero(is_new))
     return _Loaded(row[is_new], effect[is_new], start[is_new], ends)
+
+
+def _in_four_digits(values: Floats) -> list[str]:
+    """A large frame has millions of these, of which few differ."""
+    scale = 10 ** (3 - np.floor(np.log10(np.where(values > 0, values, 1))))
+    distinct, which = np.unique(np.round(values * scale) / scale, return_inverse=True)
+    return list(np.array([f"{value:.4g}" for value in distinct.tolist()], object)[which].tolist())
 
 
 def _by_effect(items: list[Any], effect: Ints, count: int) -> list[tuple[Any, ...]]:

@@ -20,8 +20,8 @@ SAME_PLACE = SLIVER / 100  # of that length: closer places differ only by round-
 KNOTS = (1 - np.cos(np.pi * (np.arange(4) + 0.5) / 4)) / 2
 TO_POWERS = np.linalg.inv(np.vander(KNOTS, increasing=True))
 _ZERO = 1e-10  # of a line's greatest ordinate: less is round-off
-_HALVINGS = 20  # and then a chord place a zero
-_ROUGH_HALVINGS = 10  # are enough for an area, whose error is the square of the zero's
+_SETTLED = 1e-4  # of the length in which a zero lies: so short a step leaves only its cube
+_MOST_STEPS = 30
 _LEAST_REACH = 0.01  # of the route's length: two cubics are one if they agree over this much
 
 
@@ -84,21 +84,29 @@ def turning_points(cubic: Floats, lengths: Floats) -> tuple[Floats, Floats]:
 
 
 def monotone_parts(cubic: Floats, lengths: Floats) -> Floats:
-    """Four places on each cubic, on the last axis, between which it only rises or only falls."""
+    """Four places on each cubic, on the first axis, between which it only rises or only falls."""
     one, other = turning_points(cubic, lengths)
-    return np.stack([0 * lengths, np.minimum(one, other), np.maximum(one, other), lengths], axis=-1)
+    return np.array([0 * lengths, np.minimum(one, other), np.maximum(one, other), lengths])
 
 
-def zero_between(
-    cubic: Floats, low: Floats, high: Floats, halvings: int = _ROUGH_HALVINGS
-) -> Floats:
-    """Where each cubic passes through zero, which it does once between these places."""
-    rising, step = cubic * np.where(value_of(cubic, low) > 0, -1, 1), high - low
-    for _ in range(halvings if len(low) else 0):
-        step = step / 2
-        low = low + step * (value_of(rising, low + step) < 0)
-    below, above = value_of(rising, low), value_of(rising, low + step)
-    return np.asarray(low + step * np.clip(ratio(below, below - above), 0, 1))
+def zero_between(cubic: Floats, low: Floats, high: Floats) -> Floats:
+    """Where each cubic passes through zero, as it only rises or only falls between these places.
+
+    Each step solves the parabola that osculates it, which trebles the digits.
+    """
+    found, rows, t = np.empty(len(low)), np.arange(len(low)), (low + high) / 2
+    rising = cubic * np.where(value_of(cubic, low) > 0, -1, 1)
+    for step in range(_MOST_STEPS):
+        value, slope, bend, _ = shifted(rising, t)
+        below = slope + np.sqrt(np.abs(slope * slope - 4 * value * bend))
+        before, t = t, np.minimum(np.maximum(t - ratio(2 * value, below), low), high)
+        if step:
+            found[rows] = t
+            if not len(moving := np.flatnonzero(np.abs(t - before) > _SETTLED * (high - low))):
+                break
+            rising = rising.take(moving, axis=1)
+            rows, t, low, high = rows[moving], t[moving], low[moving], high[moving]
+    return found
 
 
 def _area(cubic: Floats, t: Floats) -> Floats:
@@ -220,7 +228,7 @@ class Lines:
         """
         zero = _ZERO * np.abs(self.cubics[0]).max(axis=1, keepdims=True)
         whole = _area(self.cubics, self.lengths)
-        line, piece, cuts = self._crossings(zero, _ROUGH_HALVINGS)
+        line, piece, cuts = self._crossings(zero)
         whole[line, piece], ends = 0, self.lengths[line, piece, None]
         t = np.sort(np.hstack([0 * ends, np.minimum(cuts, ends), ends]))
         parts = np.diff(_area(self.cubics[:, line, piece, None], t))
@@ -298,7 +306,7 @@ class Lines:
         Their areas are the effects of a unit lane load.
         """
         zero = _ZERO * self.sizes()
-        line, piece, cuts = self._crossings(zero, _HALVINGS)
+        line, piece, cuts = self._crossings(zero)
         row, part = np.nonzero(cuts < np.inf)
         line, rank = line[row], np.arange(len(row)) - np.searchsorted(line[row], line[row])
         places = np.full((len(self), rank.max(initial=0) + 1), np.inf)
@@ -312,7 +320,7 @@ class Lines:
         is_real[:, 1:] &= np.logical_or(is_loaded[:, 1:], follows_load)
         return Lines(cut.breaks, cut.cubics * is_loaded).starting_at(is_real)
 
-    def _crossings(self, zero: Floats, halvings: int) -> tuple[Ints, Ints, Floats]:
+    def _crossings(self, zero: Floats) -> tuple[Ints, Ints, Floats]:
         """The line and the piece of each cubic that may reach zero, and how far along the piece it
         passes through, (cubic, 3). Spare places are infinite.
         """
@@ -320,7 +328,7 @@ class Lines:
         most = value_of(sizes, self.lengths)  # its start, and the most that it can move from there
         line, piece = np.nonzero((most + zero > 2 * sizes[0]) & (most > 0))
         cubics, lengths = self.cubics_in(line * most.shape[1] + piece), self.lengths[line, piece]
-        t = np.ascontiguousarray(monotone_parts(cubics, lengths).T)
+        t = monotone_parts(cubics, lengths)
         values = value_of(cubics, t)
         is_above, is_clear = values > 0, np.abs(values) > zero[line, 0]
         # A cubic that is level where it crosses has its turning points there, so they serve as the
@@ -328,7 +336,7 @@ class Lines:
         is_inside = np.abs(t - lengths / 2) < (0.5 - _LEAST_REACH) * lengths
         cuts = np.where(is_inside & ~is_clear, t, np.inf)[:-1]
         part, row = np.nonzero((is_above[:-1] != is_above[1:]) & is_clear[:-1] & is_clear[1:])
-        cuts[part, row] = zero_between(cubics[:, row], t[part, row], t[part + 1, row], halvings)
+        cuts[part, row] = zero_between(cubics.take(row, axis=1), t[part, row], t[part + 1, row])
         return line, piece, cuts.T
 
     def loaded_lengths(self) -> Floats:

@@ -27,7 +27,7 @@ from plnframe.frames.recovery.envelopes import (
 )
 from plnframe.frames.recovery.influence import InfluenceLine
 from plnframe.frames.result import LOST_ALL_DIGITS, FrameResult
-from plnframe.frames.stability import in_second_order, stand_at_ten_times
+from plnframe.frames.stability import in_second_order, stand_at_ten_times, stands_however_pressed
 from plnframe.frames.structure.loads import Loading
 from plnframe.frames.structure.problem import FrameProblem, Terms
 from plnframe.traffic.analysis import lanes_of, with_linear_traffic
@@ -209,7 +209,7 @@ def _needs_second_order(result: FrameResult, system: System) -> bool:
         count = len(problem.structure.lengths)
         peaks = envelope.peaks("axial")
         pressed = np.flatnonzero(peaks.value[:count] > envelope.noise("axial"))
-        if len(pressed):
+        if len(pressed) and not stands_however_pressed(problem.structure, -peaks.value[:count]):
             effects = Effects("axial", pressed, peaks.x[pressed], peaks.after[pressed])
             worst = envelope.arrangements(effects, np.full(len(pressed), -1.0))
             loadings += map(envelope.loading, dict.fromkeys(worst))

@@ -99,7 +99,7 @@ def effects_under(responses: Sequence[Response], effects: Effects) -> Floats:
     sided, x, section = unique_points(2 * members + after, x)
     numbers = {response: number for number, response in enumerate(dict.fromkeys(responses))}
     found = values_under_each([*numbers], name, (sided // 2, x, sided % 2 == 1))
-    return found[np.ix_([numbers[response] for response in responses], section)]
+    return found[[numbers[response] for response in responses]][:, section]
 
 
 def heights(structure: Structure) -> Floats:
