@@ -1,6 +1,6 @@
 """Help that lists commands and options under the readers who need them."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 
 import click
 
@@ -41,4 +41,5 @@ class _Command(click.Command):
         write_groups(formatter, {"Options": general, **_OPTION_GROUPS}, rows)
 
 
-command = click.command(cls=_Command)
+def command(function: Callable[..., object]) -> click.Command:
+    return click.command(cls=_Command)(function)
