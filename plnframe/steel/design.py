@@ -7,6 +7,8 @@ show how far each member is past what it could carry.
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from functools import cache, cached_property, partial
+from itertools import filterfalse
+from typing import TypeVar
 
 import numpy as np
 from msgspec import structs
@@ -58,6 +60,7 @@ from plnframe.steel.self_weight import unit_weight, weight_note
 from plnframe.steel.service import PURPOSES, ServicePlan, limit_of, unchecked_limit
 from plnframe.steel.specification.sheet import Basis
 
+Result = TypeVar("Result", bound=FrameResult)
 Shaker = Callable[[FrameResult], FrameResult]
 # Places and weights. The area along a taper is a parabola, so these are exact.
 _SIMPSON = ((0.0, 1 / 6), (0.5, 4 / 6), (1.0, 1 / 6))
@@ -308,32 +311,32 @@ def _designed(problem: DesignProblem, solve: Solver, shake: Shaker) -> FrameResu
     design = check_design(result, checked, service, plan)
     unchecked = {check.member for check in design.not_checked}
 
-    def not_superseded(findings: tuple[Fault, ...]) -> tuple[Fault, ...]:
-        """A check of strength replaces the elastic estimate of buckling by twist."""
-        return tuple(
-            found
-            for found in findings
-            if found.code != "buckles_by_twist" or found.member in unchecked
-        )
-
-    cases = {
-        name: replace(case, findings=not_superseded(case.findings))
-        for name, case in result.cases.items()
-    }
+    # A check of strength replaces the elastic estimate of buckling by twist.
+    result = _without(
+        result, lambda found: found.code == "buckles_by_twist" and found.member not in unchecked
+    )
     findings = (
         *unchecked_warnings(design),
-        *not_superseded(result.findings),
+        *result.findings,
         *(found for found in (service.findings if service else ()) if _bears_on_design(found)),
     )
     return replace(
         result,
-        cases=cases,
         findings=tuple(dict.fromkeys(findings)),
         service=service,
         service_plan=plan,
         design=design,
         checked=checked,
     )
+
+
+def _without(result: Result, is_dropped: Callable[[Fault], bool]) -> Result:
+    """The result and its cases, without some of their findings."""
+    cases = {
+        name: replace(case, findings=tuple(filterfalse(is_dropped, case.findings)))
+        for name, case in result.cases.items()
+    }
+    return replace(result, cases=cases, findings=tuple(filterfalse(is_dropped, result.findings)))
 
 
 def _with_rotations_told_once(result: FrameResult) -> FrameResult:
@@ -343,17 +346,10 @@ def _with_rotations_told_once(result: FrameResult) -> FrameResult:
     turning = [found for found in result.findings if found.code == "large_rotation"]
     if not turning:
         return result
-
-    def others(findings: tuple[Fault, ...]) -> tuple[Fault, ...]:
-        return tuple(found for found in findings if found.code != "large_rotation")
-
     remedy = "The design cannot be checked until that member is far stiffer. Check the units too."
     firsts = {found.member: replace(found, remedy=remedy) for found in reversed(turning)}
     kept = reversed(firsts.values()) if result.status is Status.OK else ()
-    cases = {
-        name: replace(case, findings=others(case.findings)) for name, case in result.cases.items()
-    }
-    return replace(result, cases=cases, findings=(*others(result.findings), *kept))
+    return _without(result, lambda found: found.code == "large_rotation").with_findings(*kept)
 
 
 def _storeys(problem: DesignProblem, solve: Solver, second: FrameResult) -> tuple[StoreySway, ...]:

@@ -276,13 +276,8 @@ def with_loads_placed(
     assert isinstance(strength, DesignProblem)
     if problem.service is None:
         return strength
-    service, plan = place(problem.service), problem.service_plan
-    drift, live, total = (
-        tuple(name for name in service.combinations if service.arrangement_of.get(name, name) in of)
-        for of in (plan.drift, plan.live, plan.total)
-    )
-    plan = plan._replace(drift=drift, live=live, total=total)
-    return replace(strength, service=service, service_plan=plan)
+    service = place(problem.service)
+    return replace(strength, service=service, service_plan=problem.service_plan.of(service))
 
 
 def without_sum_of(problem: DesignProblem, cases: Sequence[str]) -> DesignProblem:
@@ -299,10 +294,7 @@ def without_sum_of(problem: DesignProblem, cases: Sequence[str]) -> DesignProble
     service, plan = problem.service, problem.service_plan
     if service:
         service = replace(service, combinations=kept(service))
-        drift, live, total = (
-            tuple(name for name in names if name in service.combinations) for names in plan[:3]
-        )
-        plan = plan._replace(drift=drift, live=live, total=total)
+        plan = plan.of(service)
     return replace(problem, combinations=kept(problem), service=service, service_plan=plan)
 
 

@@ -44,6 +44,15 @@ class ServicePlan(NamedTuple):
     total: tuple[str, ...] = ()
     findings: tuple[Fault, ...] = ()
 
+    def of(self, service: FrameProblem) -> "ServicePlan":
+        """For the combinations that a problem has now, each perhaps an arrangement of another."""
+        origins = {name: service.arrangement_of.get(name, name) for name in service.combinations}
+        drift, live, total = (
+            tuple(name for name in origins if origins[name] in names or name in names)
+            for names in self[:3]
+        )
+        return ServicePlan(drift, live, total, self.findings)
+
 
 def unchecked_limit(name: str, cause: str, remedy: str = "") -> Fault:
     """The warning for a limit or a demand that is not checked.

@@ -46,10 +46,13 @@ class ActionField:
 
     def _over_prismatic(self, found: Stretches, t: Floats, entries: Entries) -> Floats:
         beams, (members, start, end) = self.elements, found
-        if isinstance(beams, Rods):
+        if isinstance(beams, Rods) and entries != [(1, False)]:
             return point_by_point(self.prismatic, found, t, entries)
         starts = members, start, np.ones(len(start), bool)
         ramp = self.loads.where(self.loads.order >= RAMP).seen_from(*starts).statics(3)
+        if isinstance(beams, Rods):  # its force alone, by statics
+            (force, rate), x = np.array(self.prismatic(*starts))[..., 1], t[:, None] * (end - start)
+            return np.array([force + x * (rate - x * ramp / 2)])
         is_taut = beams.high_tension[members]
         x = t[:, None] * (end - start) * ~is_taut
         onward = beams.onward(self.prismatic(*starts), members, ramp, x)

@@ -373,6 +373,7 @@ class Envelope(Term):
         self.quantities = diagrams or terms[0].quantities
         self.corners = [loading for term in terms for loading in term.corners]
         self._peaks: dict[str, tuple[Ints, Peaks]] = {}
+        self._noises: dict[str, float] = {}
 
     def __repr__(self) -> str:
         return (
@@ -441,7 +442,9 @@ class Envelope(Term):
         return self._governing_peaks(name)[1]
 
     def noise(self, name: str) -> float:
-        return max(term.noise(name) for term in self.terms)
+        if name not in self._noises:
+            self._noises[name] = max(term.noise(name) for term in self.terms)
+        return self._noises[name]
 
     def _chosen(self, effects: Effects, signs: Floats) -> Ints:
         """The term that governs each effect."""

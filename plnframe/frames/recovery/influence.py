@@ -1,6 +1,6 @@
 """Influence lines and surfaces, as the deflected shapes that they are (Müller-Breslau)."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -97,15 +97,21 @@ class InfluenceLine:
 
 
 def ordinates_of(shape: Response, direction: Floats, points: Points) -> Floats:
-    """A shape's displacement at each point, in the direction of the unit load."""
-    structure, total = shape.structure, np.zeros(len(points[0]))
-    for name, action in structure.actions.items():
-        if (
-            name != "torsion"
-            and (share := structure.axes[points[0], action.components[0]] @ direction).any()
-        ):
-            total += share * shape.field(name)(*points).value[:, 0]
+    """A shape's displacement at each point, along one direction or one for each point."""
+    total = np.zeros(len(points[0]))
+    for name, share in shares_along(shape.structure, points[0], direction):
+        total += share * shape.field(name)(*points).value[:, 0]
     return total + 0.0
+
+
+def shares_along(
+    structure: Structure, members: Ints, direction: Floats
+) -> Iterator[tuple[str, Floats]]:
+    """Each action that moves some of these members along a direction, and how much of it does."""
+    for name, action in structure.actions.items():
+        share = (structure.axes[members, action.components[0] % 3] * direction).sum(axis=1)
+        if name != "torsion" and share.any():
+            yield name, share
 
 
 def downwards(structure: Structure) -> Floats:

@@ -17,7 +17,6 @@ import numpy as np
 from plnframe.base.arrays import Floats, Ints, Mask, largest, piece_holding, ragged, rows_of
 from plnframe.base.display import listed
 from plnframe.base.findings import note
-from plnframe.frames.elements.theory import DEFLECTION
 from plnframe.frames.linear.response import Response
 from plnframe.frames.recovery.diagrams import (
     NODES,
@@ -27,6 +26,7 @@ from plnframe.frames.recovery.diagrams import (
     points_in,
     stretches,
 )
+from plnframe.frames.recovery.influence import ordinates_of
 from plnframe.frames.recovery.search import SAME_VALUE, first_greatest_along, greatest
 from plnframe.frames.result import FrameResult
 from plnframe.frames.spans import bays, over_ridges
@@ -333,7 +333,7 @@ class _Chords:
         that member.
         """
         spans = np.arange(len(self.spans)).repeat(2)
-        first, last = self._movement(response, spans, self._ends()).reshape(-1, 2).T
+        first, last = ordinates_of(response, self.normal[spans], self._ends()).reshape(-1, 2).T
         part, (members, starts, finishes) = self._stretches(response)
 
         def points(rows: Ints, t: Floats) -> Points:
@@ -343,7 +343,7 @@ class _Chords:
             parts, at = part[rows].repeat(t.shape[1]), points(rows, t)
             span = self.span_of_part[parts]
             chord = first[span] + (last - first)[span] * self._share_of_far_end(span, at)
-            rise = self._movement(response, span, at) - chord
+            rise = ordinates_of(response, self.normal[span], at) - chord
             up, down = _added_at(pattern, parts, at[1]) if pattern else (0.0, 0.0)
             return np.reshape(np.maximum(up + rise, down - rise), t.shape)
 
@@ -351,16 +351,6 @@ class _Chords:
         peak = greatest(from_chord, self.span_of_part[part], noise=noise)
         member, x, _ = points(peak.stretch, peak.t[:, None])
         return peak.value, member, x
-
-    def _movement(self, response: Response, span: Ints, points: Points) -> Floats:
-        """The movement of each point normal to its span's chord."""
-        movement = np.zeros(len(span))
-        for name, action in self.structure.actions.items():
-            direction = self.structure.axes[points[0], action.components[0] % 3]
-            share = np.einsum("pi,pi->p", direction, self.normal[span])
-            if name != "torsion" and largest(share) > STILL:
-                movement += share * response.field(name)(*points).value[:, DEFLECTION]
-        return movement
 
 
 def _added_at(added: Diagrams, parts: Ints, x: Floats) -> tuple[Floats, Floats]:

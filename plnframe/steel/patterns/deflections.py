@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from plnframe.base.arrays import Floats, Ints, largest
+from plnframe.base.arrays import Floats, Ints
 from plnframe.frames.elements.theory import DEFLECTION
 from plnframe.frames.recovery.diagrams import Points
+from plnframe.frames.recovery.influence import shares_along
 from plnframe.steel.patterns.spans import SpanResponses
 
 _VALUES_AT_ONCE = 100_000  # so that they stay in the processor's cache
@@ -39,11 +40,9 @@ def in_members(responses: SpanResponses, points: Points, directions: Floats) -> 
     own_spans = responses.spans.of_member.T[members]  # an unloaded member's weights there are zero
     unknowns = np.hstack([of_nodes, count * size + np.maximum(own_spans, 0)])
     weights = np.zeros((len(members), len(points[0]) // len(members), unknowns.shape[1]))
-    for name, action in structure.actions.items():
-        share = np.einsum("pi,pi->p", structure.axes[members, action.components[0] % 3], directions)
-        if name != "torsion" and largest(share) > 0:
-            basis = responses.basis(name, DEFLECTION, points).reshape(weights.shape)
-            weights += share[:, None, None] * basis
+    for name, share in shares_along(structure, members, directions):
+        basis = responses.basis(name, DEFLECTION, points).reshape(weights.shape)
+        weights += share[:, None, None] * basis
     return Gauges(unknowns, weights)
 
 

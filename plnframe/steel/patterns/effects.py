@@ -1,6 +1,7 @@
 """What each span of a patterned load does to each member, in a bounded amount of memory."""
 
 from collections.abc import Callable, Hashable, Sequence
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -28,7 +29,9 @@ from plnframe.frames.structure.loads import Loading
 from plnframe.steel.patterns.spans import SpanResponses
 
 _NEAR = 40  # spans that are followed one by one, besides those of the run itself
+_FAR = 40  # lots for all the other spans
 _STRETCHES_AT_ONCE = 512  # it bounds the memory
+AXIAL_WEIGHTS = (1 / 2, 9 / 8)  # on p, over that on m, in Eq H1-1b and H1-1a
 _ROUND_OFF = 1e-8  # of the largest force, in a solution that is not refined
 
 
@@ -37,36 +40,44 @@ class SpanEffects:
 
     The spans that matter most to a run are a lot each, and `near` numbers them, (run, lot). In a
     large frame the others follow in a few lots, in each of which all the spans push and bend the
-    run in the same senses. The members of a run share their lots, so that a pattern gives the
-    whole run's moments, as Cb needs.
+    run in the same senses, and have the same force as their chief effect. The members of a run
+    share their lots, so that a pattern gives the whole run's moments, as Cb needs.
+
+    The worst pattern may still need only some spans of a lot. `shortfall` is the most by which that
+    would raise each member's ratio, at a factor of 1.
     """
 
     def __init__(self, responses: SpanResponses, runs: Ints, strengths: dict[str, Floats]) -> None:
         """`runs` numbers each member's run, from 0. Forces are judged against `strengths`."""
         self.responses, self.spans, self.runs = responses, responses.spans, runs
-        self.structure = structure = responses.structure
+        self.structure, self.strengths = responses.structure, strengths
+        structure = self.structure
         self._members = members = np.arange(len(runs))
         self._by_run = np.argsort(runs, kind="stable")
         self._firsts = np.searchsorted(runs[self._by_run], np.arange(runs.max() + 1))
         self._gauges = self._gauges_for(strengths)
-        self._far_lots = 2 ** self._gauges.shape[2]
         own = np.unique(
             np.c_[np.tile(runs, len(self.spans.cases)), self.spans.of_member.ravel()], axis=0
         )
         self._most_near = _NEAR + int(np.bincount(own[:, 0]).max())
-        if len(self.spans) <= self._most_near + self._far_lots:
-            self._most_near, self._far_lots = len(self.spans), 0
+        _, size, gauges = self._gauges.shape
+        kinds = 2**gauges * (gauges + 1) // 2  # of far spans, by their senses and their chief force
+        if len(self.spans) <= self._most_near + _FAR:
+            self._most_near, kinds = len(self.spans), 0
 
-        size = self._gauges.shape[1]
         self.near = np.zeros((len(self._firsts), 0), int)
         self._near_lots: Floats = np.zeros((len(members), 0, size))
-        self._far = np.zeros((len(members), self._far_lots, size))
-        reactions = []
+        self._far = np.zeros((len(members), kinds, size))
+        ratios = self._gauges @ _interactions(gauges)
+        reactions, span_by_span = [], np.zeros(ratios.shape[::2])
         for spans, loads, displacements in responses.in_chunks():
-            self._take_in(spans, responses.coordinates(spans, displacements, members))
+            coordinates = responses.coordinates(spans, displacements, members)
+            span_by_span += np.ones(len(spans)) @ np.abs(coordinates @ ratios)
+            self._take_in(spans, coordinates)
             reactions.append(responses.reactions(loads, displacements))
-        self.lots = np.concatenate([self._near_lots, self._far], axis=1)
+        self.lots = np.concatenate([self._near_lots, self._greatest_far()], axis=1)
         del self._near_lots, self._far
+        self.shortfall = (span_by_span - np.abs(self.lots @ ratios).sum(axis=1)).max(axis=1) / 2
         self.reactions = np.concatenate(reactions)  # (span, support, direction)
         self.round_off = _ROUND_OFF * largest(
             responses.heaviest.end_forces / np.tile(structure.length_scale, 2)
@@ -100,11 +111,21 @@ class SpanEffects:
         self.near = np.take_along_axis(numbers, kept, axis=1)
         self._near_lots = lots[self._members[:, None], kept[self.runs]]
 
-        far_lot = (readings > 0) @ (2 ** np.arange(readings.shape[2], dtype=np.int8))
+        sizes = np.abs(readings)
+        chief_force = (sizes.argmax(axis=2) + 1) // 2
+        kind = (readings > 0) @ (2 ** np.arange(sizes.shape[2])) + 2 ** sizes.shape[2] * chief_force
         lots[self._members[:, None], kept[self.runs]] = 0
-        rows = self._members[:, None] * self._far_lots + far_lot[self.runs]
+        rows = self._members[:, None] * self._far.shape[1] + kind[self.runs]
         places = rows[:, :, None] * lots.shape[2] + np.arange(lots.shape[2])
         self._far += sum_by(places.ravel(), lots.ravel(), self._far.size).reshape(self._far.shape)
+
+    def _greatest_far(self) -> Floats:
+        """The far lots, with the least of them as one."""
+        if self._far.shape[1] <= _FAR:
+            return self._far
+        size = self._of_runs(np.maximum, np.abs(self._far @ self._gauges).sum(axis=2))
+        order = np.argsort(-size, axis=1)[self.runs]
+        return np.add.reduceat(self._far[self._members[:, None], order], np.arange(_FAR), axis=1)
 
     def _of_runs(self, combine: np.ufunc, values: Floats) -> Floats:
         values = values[self._by_run]
@@ -128,6 +149,18 @@ class SpanEffects:
         """The size below which a force or a reaction is round-off."""
         is_moment = name.startswith(("m", "torsion"))
         return self.round_off * float(self.structure.length_scale.max() if is_moment else 1)
+
+
+def _interactions(gauges: int) -> Floats:
+    """The weights on the gauges in each branch of H1, for each sense of each moment, at the ends
+    and the middle of a member: (gauge, interaction).
+    """
+    senses = product((1, -1), repeat=gauges // 2)
+    weights = [
+        [on_p, *np.outer(of_moments, [1 - at, at]).ravel()]
+        for on_p, of_moments, at in product(AXIAL_WEIGHTS, senses, (0, 0.5, 1))
+    ]
+    return np.array(weights).T
 
 
 class TakenOff(SampledTerm):

@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from plnframe.base.arrays import Floats, Ints, Mask, ragged, rows_of
+from plnframe.base.arrays import Floats, Ints, Mask, ragged, ratio, rows_of
 from plnframe.frames.recovery.case_envelope import SharedLoad
 from plnframe.frames.recovery.diagrams import NODES, Diagrams, cut_at, points_in
 from plnframe.frames.result import FrameResult
 from plnframe.frames.structure.frame import Structure
 from plnframe.frames.topology import Topology
-from plnframe.steel.checks.peaks import DIAGRAM_OF, in_order
+from plnframe.steel.checks.peaks import DIAGRAM_OF, combined_ratio, in_order
 from plnframe.steel.checks.strengths import Strengths
 from plnframe.steel.direct_analysis import DesignProblem
 from plnframe.steel.patterns.effects import SpanEffects, TakenOff
@@ -194,10 +194,21 @@ def _under_patterns(
     found = solved.taken(firsts[pair] + rank, member[pair])
     distinct, stretch = found.distinct_stretches()
     points, values = points_in(distinct, NODES), {}
-    in_stretching, in_bending = _allowances(effects.structure)
     for force, whole in found.values.items():
         basis = effects.basis(DIAGRAM_OF[force], points).reshape(len(distinct[0]), len(NODES), -1)
         values[force] = left = whole - (basis[stretch] @ coordinates[pair, :, None])[:, :, 0]
         left[np.abs(left).max(axis=1) <= effects.noise(force)] = 0
-        left *= 1 + (in_stretching if force == "axial" else in_bending[found.member, None])
+
+    # What the far lots may leave out is made up, as a share of the member's greatest ratio.
+    p, *m = (
+        values[force] / strength[found.member, None]
+        for force, strength in effects.strengths.items()
+    )
+    greatest = np.zeros(len(effects.runs))
+    np.maximum.at(greatest, found.member, combined_ratio(np.abs(p), np.abs(m).sum(0)).max(axis=1))
+    made_up = patterns.factor[pattern[pair]] * ratio(effects.shortfall, greatest)[found.member]
+    in_stretching, in_bending = _allowances(effects.structure)
+    for force, left in values.items():
+        allowance = in_stretching if force == "axial" else in_bending[found.member]
+        left *= (1 + made_up + allowance)[:, None]
     return replace(found, loading=loadings[pattern[pair]], values=values)

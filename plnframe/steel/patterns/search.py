@@ -7,7 +7,7 @@ that suits it best. The checks then work out the true ratio of those that come n
 each with its own Cb.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import product
 from typing import NamedTuple
 
@@ -18,12 +18,13 @@ from plnframe.frames.recovery.diagrams import Diagrams, Stretches, points_in
 from plnframe.frames.recovery.search import SAME_VALUE, first_greatest_along, first_of_each
 from plnframe.steel.checks.lengths import UnbracedLengths
 from plnframe.steel.checks.peaks import DIAGRAM_OF, combined_ratio
-from plnframe.steel.patterns.effects import SpanEffects
+from plnframe.steel.patterns.effects import AXIAL_WEIGHTS, SpanEffects
 from plnframe.steel.specification.f_flexure import moment_gradient
 from plnframe.steel.specification.gh_shear_combined import LARGE_AXIAL_RATIO
 
 _SECTIONS = np.linspace(0, 1, 9)
-_AXIAL_WEIGHTS = (1 / 2, 9 / 8)  # on p, over that on m, in Eq H1-1b and H1-1a
+_TOWARDS_THE_JUMP = (1.5, 2.0, 3.0, 5.0, 10.0, 30.0)  # more weights on p
+_PAST_THE_JUMP = 0.3  # a member with this p gets there in its worst pattern anyway
 _LEAST_SHARE = 1 / 3  # of a member's greatest estimate. No change of Cb makes up for more
 _MATTERS = 2e-3  # of what a pattern is for: a span that changes it less may go either way
 _VALUES_AT_ONCE = 2_000_000
@@ -110,7 +111,13 @@ class _Search:
         for force in self.forces:
             gain = self.effects.gains(DIAGRAM_OF[force], (members, start, end), _SECTIONS)
             gains[force] = np.where(np.abs(gain) > self.effects.noise(force), gain, 0.0)
-        yield self._for_ratios(members, solved, gains)
+        yield self._for_ratios(members, solved, gains, AXIAL_WEIGHTS)
+        # The ratio jumps up at p = 0.2, so a pattern may give up some moment to get there.
+        taken = np.minimum(gains["axial"], 0).sum(axis=2)[..., None] * self.factors
+        most = -(solved["axial"] + taken).min(axis=(1, 2)) / self.strengths["axial"][members, 1]
+        if len(rows := np.flatnonzero((most >= LARGE_AXIAL_RATIO) & (most < _PAST_THE_JUMP))):
+            whole, of_lots = ({key: of[key][rows] for key in of} for of in (solved, gains))
+            yield self._for_ratios(members[rows], whole, of_lots, _TOWARDS_THE_JUMP)
         for force, sign in product(self.forces, (1, -1)):
             yield self._for_force(members, sign * solved[force], sign * gains[force])
 
@@ -145,10 +152,15 @@ class _Search:
         )
 
     def _for_ratios(
-        self, members: Ints, solved: dict[str, Floats], gains: dict[str, Floats]
+        self,
+        members: Ints,
+        solved: dict[str, Floats],
+        gains: dict[str, Floats],
+        axial_weights: Sequence[float],
     ) -> Patterns:
         """For the greatest ratio at each section, with each flange in compression."""
-        weights, is_large = self._weights(members)
+        weights, on_p = self._weights(members, axial_weights)
+        is_large = on_p > AXIAL_WEIGHTS[0]
         whole, of_lots = (
             np.stack([of[force] for force in self.interacting], axis=2) for of in (solved, gains)
         )
@@ -160,7 +172,7 @@ class _Search:
         )
         # Eq H1-1a holds only where the axial force is large.
         axial = whole[:, :, None, 0] + added[:, :, is_large, :1] * self.factors
-        p = axial * weights[:, None, is_large, :1] / _AXIAL_WEIGHTS[1]
+        p = axial * weights[:, None, is_large, :1] / on_p[is_large, None]
         totals[:, :, is_large] -= p < LARGE_AXIAL_RATIO
         combination = first_greatest_along(totals)
         forces = np.take_along_axis(whole, combination[:, :, None], axis=3).swapaxes(2, 3)
@@ -212,18 +224,18 @@ class _Search:
                 found = self._record(members[row, 0], combination, signed, size, is_near)
                 yield found.taken(found.share > 0)
 
-    def _weights(self, members: Ints) -> tuple[Floats, Mask]:
+    def _weights(self, members: Ints, axial_weights: Sequence[float]) -> tuple[Floats, Floats]:
         """The weight on each interacting force in each direction, (member, direction, force), and
-        the directions that are for Eq H1-1a.
+        which of the `axial_weights` each direction has.
         """
         minor = [(0,), (1,)] if "moment_minor" in self.interacting else [()]
-        weights, is_large = [], []
-        for major, other, axial, on_p in product((0, 1), minor, (0, 1), _AXIAL_WEIGHTS):
+        weights, of_directions = [], []
+        for major, other, axial, on_p in product((0, 1), minor, (0, 1), axial_weights):
             senses = zip(self.interacting, (axial, major, *other), strict=True)
             own = [(-1) ** sense / self.strengths[force][members, sense] for force, sense in senses]
             weights.append([on_p * own[0], *own[1:]])
-            is_large.append(on_p == _AXIAL_WEIGHTS[1])
-        return np.array(weights).transpose(2, 0, 1), np.array(is_large)
+            of_directions.append(on_p)
+        return np.array(weights).transpose(2, 0, 1), np.array(of_directions)
 
     def _ratios(self, members: Ints, forces: Floats) -> Floats:
         """Of forces by (member, section, direction, interacting force)."""

@@ -6,7 +6,7 @@ part of it varies inversely as one of that section's properties.
 """
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -17,6 +17,7 @@ from plnframe.frames.elements.theory import MINUS_SHEAR
 from plnframe.frames.linear.assembly import Equations
 from plnframe.frames.linear.response import Response
 from plnframe.frames.linear.system import factorise
+from plnframe.frames.recovery.influence import shares_along
 from plnframe.frames.structure.frame import Structure
 from plnframe.frames.structure.loads import FORCE, Loading, MemberLoads, no_loads
 from plnframe.frames.topology import Topology
@@ -122,10 +123,9 @@ def _unit_load(moved: Drift | Deflection, topology: Topology) -> Loading:
     if len(ends) == 2 and not moved.is_cantilever:
         arms = np.linalg.norm(structure.coordinates[ends] - place, axis=1)
         loading.nodal[ends, structure.components.index(structure.up)] = -arms[::-1] / arms.sum()
-    return replace(loading, member_loads=dict(_upward_force(structure, member, moved.x)))
-
-
-def _upward_force(structure: Structure, member: int, x: float) -> Iterator[tuple[str, MemberLoads]]:
-    for name, action in structure.actions.items():
-        size = structure.axes[member, action.components[0] % 3, structure.up] * (name != "torsion")
-        yield name, MemberLoads(*(np.array([term]) for term in (member, x, FORCE, size)))
+    at, up = np.array([member]), np.eye(3)[structure.up]
+    forces = {
+        name: MemberLoads(at, np.array([moved.x]), np.array([FORCE]), share)
+        for name, share in shares_along(structure, at, up)
+    }
+    return replace(loading, member_loads={**loading.member_loads, **forces})

@@ -189,6 +189,19 @@ def test_a_long_beam_gathers_its_far_spans_and_loses_nothing():
     assert (moment["min"].value, moment["max"].value) == approx((-(np.sqrt(3) + 1) * 400 / 24, 400 / 12), rel=1e-6)
 
 
+def test_far_spans_that_are_gathered_leave_no_ratio_low(monkeypatch):
+    model = two_bays()
+    model["building"] |= {"bays": [30, 18, 26], "storeys": [13] * 7, "bases": "fixed"}
+    model["sections"] = {"column": {"shape": "W14X176"}, "beam": {"shape": "W24X76"}}
+    live = {"distributed": [{"member": "beam-*", "direction": "y", "w": -1}], "patterned": True, "self_weight": False}
+    model |= {"cases": {"L": live}, "combinations": {"U": {"L": 1.6}}, "design": design()}
+    one_by_one = [check.ratio for check in solved(model).design.checks.values()]
+    monkeypatch.setattr("plnframe.steel.patterns.effects._NEAR", 4)
+    monkeypatch.setattr("plnframe.steel.patterns.effects._FAR", 8)
+    shares = np.divide([check.ratio for check in solved(model).design.checks.values()], one_by_one)
+    assert 0.999 < shares.min() < shares.max() < 1.1
+
+
 def test_a_design_that_saves_memory_has_the_same_ratios(monkeypatch):
     model = with_every_pattern(plane_frame, 3, "ASD")[0]
     ratios = [check.ratio for check in solved(model).design.checks.values()]
