@@ -488,7 +488,7 @@ def first_order_displacements(problem: FrameProblem, solve: Solver, second: Fram
         assert system is not None  # the frame stands in second order
         # Many combinations have the same notional loads.
         at_rest = no_loads(structure.supports.fixed.shape, structure.actions)
-        loadings: dict[str | bytes, Loading] = {**problem.cases}
+        loadings: dict[str | bytes, Loading] = dict(problem.cases.items())
         for loads in (problem.notional[name] for name in linear):
             loadings[loads.tobytes()] = replace(at_rest, nodal=loads)
         moved = (response.displacements for response in system.solve([*loadings.values()]))

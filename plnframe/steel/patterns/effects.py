@@ -202,7 +202,7 @@ class TakenOff(SampledTerm):
         support = np.zeros(len(self.structure.coordinates), int)
         support[self.structure.supports.nodes] = np.arange(len(self.structure.supports.nodes))
         direction = reaction_names(self.structure).index(name)
-        return -of_spans.reactions[:, support[effects.items], direction].T
+        return np.asarray(-of_spans.reactions[:, support[effects.items], direction].T)
 
     def _in_members(self, name: str, points: Points) -> Floats:
         basis = self._of_spans.basis(name, points)

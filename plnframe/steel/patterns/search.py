@@ -78,8 +78,10 @@ def worst_patterns(
     at_once = _VALUES_AT_ONCE // (len(_SECTIONS) * 16 * max(len(factors), effects.lots.shape[1]))
     at_once = max(at_once, 1)
     found: list[Patterns] = []
-    for first in range(0, len(stretches[0]), at_once):
-        found += search.patterns(*(column[first : first + at_once] for column in stretches))
+    members, start, end = stretches
+    for first in range(0, len(members), at_once):
+        rows = slice(first, first + at_once)
+        found += search.patterns(members[rows], start[rows], end[rows])
     members, x = lengths.points_for_cb(_SECTIONS)
     for first in range(0, len(x), at_once):
         rows = slice(first, first + at_once)
