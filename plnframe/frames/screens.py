@@ -358,8 +358,8 @@ def _along_members(response: Response) -> tuple[Floats, dict[str, Floats], Float
     t = (1 + _GAUSS) / 2
     states = {name: response.along(name, t) for name in response.structure.beams}
     slopes = np.stack([state.rate[..., DEFLECTION] for state in states.values()], axis=2)
-    moments = {name: state.value[..., MOMENT] for name, state in states.items()}
-    return slopes, moments, response.along("axial", t).value[..., 1]
+    moments = {name: state.value[..., MOMENT].copy() for name, state in states.items()}
+    return slopes, moments, response.along("axial", t).value[..., 1].copy()
 
 
 def _change_of_slopes(response: Response, equations: Equations, shortened: Mask) -> Floats:

@@ -18,12 +18,13 @@ import numpy as np
 
 from plnframe.base.arrays import Floats, Ints, largest
 from plnframe.frames.buckling import stands
-from plnframe.frames.elements.members import Tangent
+from plnframe.frames.elements.members import Members, Tangent
 from plnframe.frames.elements.theory import AxialForces
 from plnframe.frames.linear.assembly import Equations
 from plnframe.frames.linear.response import NOISE_MARGIN, Response
 from plnframe.frames.linear.round_off import OVERFLOW
-from plnframe.frames.linear.steps import Solving, Step
+from plnframe.frames.linear.steps import Request, Solving, Step
+from plnframe.frames.linear.system import factorise
 from plnframe.frames.nonlinear.laws import Law
 from plnframe.frames.recovery.axial_forces import (
     Relaxation,
@@ -217,8 +218,8 @@ class Equilibrium:
             is_close = not is_final and errors[-1] < _ON_THE_WAY
             if not secant_steps and (is_close or _has_converged(errors)):
                 state = replace(trial, axial=axial)
-                has_margin = self._stands_when_softest(state, _MARGIN)
-                if not (has_margin or self._stands_when_softest(state, 1.0)):
+                has_margin = yield from self._stands_when_softest(state, _MARGIN)
+                if not (has_margin or (yield from self._stands_when_softest(state, 1.0))):
                     return Failure("buckled", state, replace(response), iteration)
                 return Solution(state, response, iteration, has_margin)
             response, step = replace(response), None  # the memory of its batch is let go
@@ -275,14 +276,16 @@ class Equilibrium:
         """Whether the frame is stable with this stiffness."""
         return stands(self.equations, tangent)
 
-    def _stands_when_softest(self, state: State, factor: float) -> bool:
+    def _stands_when_softest(self, state: State, factor: float) -> Solving[bool]:
         """Under a multiple of the axial forces. A straight pile may be in equilibrium on a slope of
         clay that is too steep to rely on.
         """
         has_clay = any(np.isfinite(law.steepest).any() for law in self.laws)
         if self.has_margin or not (self.second_order and state.axial and has_clay):
             return True
-        return self.stands(replace(self.tangent(state), axial=state.axial.scaled(factor)))
+        tangent = replace(self.tangent(state), axial=state.axial.scaled(factor))
+        shared = Request(0, _stand_as_they_are, Members(self.equations.structure, tangent))
+        return (yield shared) or self.stands(tangent)
 
     def _softest_step(
         self, loading: Loading, state: State, least_slope: float
@@ -405,6 +408,12 @@ class Equilibrium:
             or self.squash_loads is not None
             or any(law.follows_axial_force for law in self.laws)
         )
+
+
+def _stand_as_they_are(equations: Equations, members: Members) -> list[bool]:
+    """For each copy. One that does not may yet pass the fuller test of `stands`."""
+    system = factorise(equations, members, is_stable=False)
+    return [bool(system and system.solvers[copy]) for copy in range(len(members.copies))]
 
 
 def _nodal_movement(response: Response) -> float:
