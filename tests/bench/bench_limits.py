@@ -3,6 +3,7 @@
 import io
 import random
 import zipfile
+from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 
 import plnframe
@@ -84,9 +85,14 @@ def many_caps():
     return cap_deck(Cap(), *later)
 
 
+def write(path, make):
+    path.write_bytes(make(path.parent) if path.suffix == ".xlsx" else make())
+
+
 def timed(name, suffix, make, folder):
     path = folder / f"{name}.{suffix}"
-    path.write_bytes(make(folder) if suffix == "xlsx" else make())
+    with ProcessPoolExecutor(1) as apart:  # a child's peak memory starts from its parent's
+        apart.submit(write, path, make).result()
     cost = process([PLNFRAME, "run", path, "-o", folder / "results.out", "--force", "--as-punched"])
     report(name.replace("_", " "), cost.cpu_seconds, "s", at_most=60, detail=f"{cost.megabytes:.0f} MB")
 
