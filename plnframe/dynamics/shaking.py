@@ -276,17 +276,14 @@ def _shaken_cases(
         groups.setdefault(frozenset(static) if is_softened else None, []).append(result.cases[name])
     equations = Equations(problem.structure)
     for key, cases in groups.items():
-        acting = {shakings[term].loads for case in cases for term in terms[case.name]}
-        superposed = partial(_superposed, cases, terms, shakings)
-        if key is None:
-            found = superposed({loads: loads.alone for loads in acting})
-        else:
-            tangents = (case.solved.members.tangent for case in cases)
-            tangent = _levelled(problem.structure, min(tangents, key=_total_tension))
-            found = superposed({loads: loads.on(equations, tangent) for loads in acting})
-            while softer := _softened(problem, tangent, found, cases[0].analysed_at):
-                tangent = softer
-                found = superposed({loads: loads.on(equations, tangent) for loads in acting})
+        superposed = partial(_superposed, cases, terms, shakings, equations)
+        tangents = (case.solved.members.tangent for case in cases)
+        tangent = (
+            None if key is None else _levelled(problem.structure, min(tangents, key=_total_tension))
+        )
+        found = superposed(tangent)
+        while tangent and (tangent := _softened(problem, tangent, found, cases[0].analysed_at)):
+            found = superposed(tangent)
         for case, both in zip(cases, found, strict=True):
             held = terms[case.name]
             response = both.response(np.sign(sum(held.values())))
@@ -302,8 +299,12 @@ def _superposed(
     cases: list[CaseResult],
     terms: Mapping[str, Mapping[str, float]],
     shakings: Mapping[str, Shaking],
-    parts: Mapping[Loads, Parts],
+    equations: Equations,
+    tangent: Tangent | None,
 ) -> list[Superposition]:
+    """With no `tangent`, the loads act at the stiffness at which the modes were found."""
+    acting = {shakings[term].loads for case in cases for term in terms[case.name]}
+    parts = {loads: loads.on(equations, tangent) if tangent else loads.alone for loads in acting}
     return [
         Superposition(
             case.solved,

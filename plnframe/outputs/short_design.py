@@ -120,9 +120,8 @@ def _results(result: DesignResult, selection: Selection, rows: int) -> Iterator[
         yield replace(checks.ratios(shown, title), failing_rows=range(len(shown)))
     if not selection.members:
         yield from checks.pattern_note(shown)
-    for check in [check for check in shown if check.unloaded and selection.members][
-        : rows // 4 + 1
-    ]:
+    patterned = [check for check in shown if check.unloaded and selection.members]
+    for check in patterned[: rows // 4 + 1]:
         spans = listed(check.unloaded, rows)
         yield Line(f"* For {check.member}, these are unloaded: {spans}.", "note")
     names = {check.member for check in shown}

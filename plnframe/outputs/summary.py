@@ -16,8 +16,8 @@ from plnframe.outputs.subjects import (
     summaries,
 )
 from plnframe.programs.outcomes import Outcome, shown_outcomes
-from plnframe.reports.brief import COLUMNS, brief, counted
-from plnframe.reports.table import Block, Cell, Column, Kind, Line, Table, filled, four_digits
+from plnframe.reports.brief import COLUMNS, brief, counted, rounded
+from plnframe.reports.table import Block, Column, Kind, Line, Table, filled
 from plnframe.reports.text import render
 
 LINES = 40
@@ -159,29 +159,26 @@ def _overview(run: Run, problems: list[Outcome]) -> Iterator[Block]:
         Column("Problem", Kind.COUNT),
         Column("Title", Kind.NAME),
         Column("Status", Kind.NAME),
+        Column("Warnings", Kind.COUNT),
+        *_HEADLINES.values(),
     ]
-    columns += [Column("Warnings", Kind.COUNT), *_HEADLINES.values()]
     rows = [
         (
             outcome.number,
             shortened(outcome.title, 28),
             outcome.status.value,
             len(outcome.warnings),
-            *_headlines(outcome),
+            *map(greatest_values(outcome).get, _HEADLINES),
         )
         for outcome in listed
     ]
-    yield Table("problems", "Greatest values, in each problem's own units", filled(rows, *columns))
+    title = "Greatest values, in each problem's own units"
+    yield rounded(Table("problems", title, filled(rows, *columns)))
     if len(listed) < len(problems):
         yield Line(f"{len(problems) - len(listed):,} more problems are not listed.")
     if run.selection.flags:
         yield Line(shortened(f"Narrowed by {' '.join(run.selection.flags)}.", 100), "note")
     yield Line("--problem N gives one problem's summary, with what governs each value.", "note")
-
-
-def _headlines(outcome: Outcome) -> list[Cell]:
-    greatest = greatest_values(outcome)
-    return [four_digits(greatest[name]) if name in greatest else None for name in _HEADLINES]
 
 
 def greatest_values(outcome: Outcome) -> dict[str, float]:
@@ -190,12 +187,13 @@ def greatest_values(outcome: Outcome) -> dict[str, float]:
     They keep their signs, and are in the problem's own units. One that the summary does not give
     is left out, and a problem that failed, even in part, has none.
     """
-    if outcome.status is not Status.OK or (outcome.stations and not outcome.stations.greatest):
+    stations = outcome.stations
+    if outcome.status is not Status.OK or (stations and not stations.greatest):
         return {}
     if outcome.cap:
         return outcome.cap.greatest
-    if outcome.stations and outcome.stations.greatest and not outcome.selection.is_of_parts:
-        return outcome.stations.greatest._asdict()  # the same values, without finding their places
+    if stations and stations.greatest and not outcome.selection.is_of_parts:
+        return stations.greatest._asdict()  # the same values, without finding their places
     greatest: dict[str, float] = {}
     for block in summaries(outcome, _RESULTS):
         if isinstance(block, Table) and block.key in ("greatest", "greatest_moving"):

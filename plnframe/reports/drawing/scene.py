@@ -16,6 +16,7 @@ from plnframe.reports.drawing.page import DARK_GREY, Panel
 
 MANY = 5000  # more shapes than this are stored as an image, even in SVG and PDF
 _AROUND = np.array([(0, 1), (0, -1), (1, 0), (-1, 0), (1, 1), (-1, 1), (1, -1), (-1, -1)], float)
+_NO_WAY = np.zeros(2)
 _AT_ONCE = 500  # lines in one path: one each is slow, and all in one overflows the renderer
 _MOST_LABELS, _BESIDE = 400, 2
 
@@ -69,6 +70,10 @@ class _Place(NamedTuple):
     cells: tuple[Ints, ...]
     degrees: float
     size: float
+
+
+def _box(low: Ints, high: Ints) -> tuple[slice, ...]:
+    return tuple(map(slice, low, high))
 
 
 def _half_width(text: str, size: float) -> float:
@@ -217,7 +222,7 @@ class Pen:
         if best is None:
             self.is_thinned = True
             return
-        self._taken[best.cells] = True
+        self._taken[best.cells] = self._near[best.cells] = True
         backing = _BACKING if best.hidden else None
         self._write(
             best.centre,
@@ -245,43 +250,30 @@ class Pen:
         )
 
     def _place(self, label: Label) -> None:
-        more_lines = label.text.count("\n")
-        half = (
-            np.array([_half_width(label.text, label.size), 5 + 0.6 * label.size * more_lines])
-            + 1.5 * label.is_boxed
-        )
-        ways = _AROUND / np.hypot(*_AROUND.T)[:, None]
-        liking = ways @ label.towards if label.towards is not None else np.zeros(len(ways))
-        tries = [
-            (way, gap, liked)
-            for gap in label.gaps
-            for way, liked in zip(_AROUND, liking, strict=True)
-            if liked > 0.5 or not label.keeps_side
-        ]
-        if label.is_centred:
-            tries.insert(0, (np.zeros(2), 0, 100.0))
-        centres = label.point + np.array([way * (half + gap) for way, gap, _ in tries]).reshape(
-            -1, 2
-        )
+        half_height = 5 + 0.6 * label.size * label.text.count("\n")
+        half = np.array([_half_width(label.text, label.size), half_height]) + 1.5 * label.is_boxed
+        liking = unit(_AROUND) @ (_NO_WAY if label.towards is None else label.towards)
+        tries = [(_NO_WAY, 0, 100.0)] if label.is_centred else []
+        for gap, (way, liked) in product(label.gaps, zip(_AROUND, liking, strict=True)):
+            if liked > 0.5 or not label.keeps_side:
+                tries.append((way, gap, liked))
+        offsets = np.array([way * (half + gap) for way, gap, _ in tries]).reshape(-1, 2)
+        centres = label.point + offsets
         lows, highs = (centres - half).astype(int), (centres + half).astype(int) + 1
         options = []
         for row in np.flatnonzero(((lows >= 0) & (highs <= self._ink.shape)).all(axis=1)).tolist():
-            box = np.s_[lows[row, 0] : highs[row, 0], lows[row, 1] : highs[row, 1]]
-            if np.count_nonzero(self._taken[box]) or (
-                label.room and np.count_nonzero(self._near[box])
-            ):
-                continue
-            if (hidden := np.count_nonzero(self._ink[box]) / self._ink[box].size) <= label.may_hide:
-                _, gap, liked = tries[row]
+            box, (_, gap, liked) = _box(lows[row], highs[row]), tries[row]
+            is_free = not np.count_nonzero((self._near if label.room else self._taken)[box])
+            hidden = np.count_nonzero(self._ink[box]) / self._ink[box].size
+            if is_free and hidden <= label.may_hide:
                 options.append((60 * hidden + 0.1 * gap - liked, row, hidden))
         if not options:
             self.is_thinned = True
             return
         _, row, hidden = min(options)
-        (way, gap, _), centre, low, high = tries[row], centres[row], lows[row], highs[row]
-        self._taken[low[0] : high[0], low[1] : high[1]] = True
-        low, high = np.maximum(low - max(label.room, 6), 0), high + max(label.room, 6)
-        self._near[low[0] : high[0], low[1] : high[1]] = True
+        (way, gap, _), centre, room = tries[row], centres[row], max(label.room, 6)
+        self._taken[_box(lows[row], highs[row])] = True
+        self._near[_box(np.maximum(lows[row] - room, 0), highs[row] + room)] = True
         if label.is_pinned:
             self.dots(label.point[None], 2.4, label.colour, label.colour)
         if gap > _BESIDE and label.has_leader:

@@ -141,20 +141,13 @@ def write_fit(fit: Fit, sizes: dict[str, float], output_format: str | None) -> s
         found = {"exponents": fit.exponents, "tests": tests, "tested_to": fit.tested_rotation}
         return json_text(found | overall | {"sizes": sizes, "connection": connection})
     if output_format == "csv":
+        of_fit = {"K": factor, "tested_to": fit.tested_rotation} | overall
         return csv_text(
             [
                 ("quantity", "of", "value"),
                 *(("exponent", size, exponent.value) for size, exponent in fit.exponents.items()),
-                *(
-                    ("coefficient", f"C{number}", value)
-                    for number, value in enumerate(fit.coefficients, 1)
-                ),
-                *(
-                    (key, "", value)
-                    for key, value in (
-                        {"K": factor, "tested_to": fit.tested_rotation} | overall
-                    ).items()
-                ),
+                *(("coefficient", f"C{n}", value) for n, value in enumerate(fit.coefficients, 1)),
+                *((key, "", value) for key, value in of_fit.items()),
                 *((key, test["test"], test[key]) for test in tests for key in ("K", *overall)),
             ]
         )
