@@ -235,8 +235,11 @@ class DistributedLaw(Law):
         name = self.action.name
         sampled = response.members.tangent.sampled.get(name)
         if sampled is None or not sampled.mesh.is_same(self.mesh):
-            value, rate = response.field(name)(self.members, self.x, self.x > 0)
-            return State(value[:, entry], rate[:, entry])
+            key = (name, entry, self.x.tobytes())  # each of its neighbours will ask
+            if key not in response.found:
+                state = response.field(name)(self.members, self.x, self.x > 0)
+                response.found[key] = [values[:, entry].copy() for values in state]
+            return State(*response.found[key])
         along, pieces = self._own_pieces(response)
         state = along.at_gauss_points(entry, pieces)
         if len(self.points) == self.mesh.size:

@@ -11,38 +11,42 @@ import numpy as np
 
 from plnframe.base.arrays import Floats, largest
 from plnframe.frames.linear.response import Response
+from plnframe.frames.structure.loads import Loading
 from plnframe.frames.structure.problem import FrameProblem
 
 _FIRST_WAVE = 8  # loadings, which start from rest
 _NEAREST = 6
 _SPREAD, _TWINS = 1e-3, 1e-9  # these keep the weights moderate, even if two loadings are the same
-_ALIKE = 0.05  # of the greatest load of its kind: the most by which the interpolation may miss
 
 
 class Neighbours:
-    """The named loadings of a problem. The caller puts each solution in `solved`."""
+    """The named loadings of a problem. The caller puts each solution in `solved`.
+
+    The request "solved" may give solutions of the same frame that were found before.
+    """
 
     def __init__(self, problem: FrameProblem, names: Sequence[str]) -> None:
-        self._names, self._given = names, problem.requests.get("near", {})
-        self.solved: dict[str, Response] = {}
-        self._earlier: list[str] = []
-        self._loads: dict[str, Floats] = {}
+        given: Sequence[Response] = problem.requests.get("solved", ())
+        self._names = names
+        self.solved: dict[str | int, Response] = dict(enumerate(given))
+        self._earlier: list[str | int] = []
+        self._loads: dict[str | int, Floats] = {}
         has_soil = any(action.foundation for action in problem.structure.actions.values())
-        if has_soil and len(names) > _FIRST_WAVE and not problem.saves_memory:
-            self._loads = dict(zip(names, _as_vectors(problem, names), strict=True))
+        if has_soil and (given or len(names) > _FIRST_WAVE) and not problem.saves_memory:
+            loadings = [*(response.loading for response in given), *map(problem.loading, names)]
+            vectors = _as_vectors(loadings, problem.structure.lengths)
+            self._loads = dict(zip([*self.solved, *names], vectors, strict=True))
 
     def waves(self) -> Iterator[Sequence[str]]:
         """Each is twice as many as all those before it."""
         start, end = 0, _FIRST_WAVE if self._loads else len(self._names)
         while start < len(self._names):
-            self._earlier = list(self.solved)
+            self._earlier = list(self.solved) if self._loads else []
             yield self._names[start:end]
             start, end = end, 3 * end
 
     def of(self, name: str) -> list[tuple[Response, float]]:
         """Solutions, the nearest first, with weights that interpolate between them. Or none."""
-        if name in self._given:
-            return [(self._given[name], 1.0)]
         if not self._earlier:
             return []
         offsets = np.array([self._loads[other] for other in self._earlier]) - self._loads[name]
@@ -51,19 +55,16 @@ class Neighbours:
         products = offsets[nearest] @ offsets[nearest].T
         products += np.diag(_SPREAD * products.diagonal() + _TWINS)
         weights = np.linalg.solve(products, np.ones(len(nearest)))
-        weights /= weights.sum()
-        if largest(weights @ offsets[nearest]) > _ALIKE:
-            return []
         responses = [self.solved[self._earlier[row]] for row in nearest]
-        return list(zip(responses, weights, strict=True))
+        return list(zip(responses, weights / weights.sum(), strict=True))
 
 
-def _as_vectors(problem: FrameProblem, names: Sequence[str]) -> Floats:
+def _as_vectors(loadings: Sequence[Loading], lengths: Floats) -> Floats:
     """A row for each loading. The loads of each direction and action are scaled by their greatest,
     since a small push matters to a pile as much as a great weight.
     """
-    rows, lengths = [], problem.structure.lengths
-    for loading in map(problem.loading, names):
+    rows = []
+    for loading in loadings:
         along = (loads.seen_from_ends(lengths).shear() for loads in loading.member_loads.values())
         rows.append([*loading.nodal.T, *loading.settlement.T, *along])
     kinds = map(np.array, zip(*rows, strict=True))

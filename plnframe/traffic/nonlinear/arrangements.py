@@ -175,13 +175,7 @@ class Arranged:
         cases = {str(number): self.loading(placing) for number, placing in enumerate(placings)}
         problem = with_fixed_loads(self.problem, cases, {})
         solved = [case.response for case in self.known.values() if case.response]
-        if solved and self.problem.structure.has_curves:
-            nodal = np.array([response.loading.nodal for response in solved])
-            near = {
-                name: solved[np.square(nodal - loads.nodal).sum(axis=(1, 2)).argmin()]
-                for name, loads in cases.items()
-            }
-            problem = problem.with_request("near", near)
+        problem = problem.with_request("solved", solved)  # from which soil may start
         return self.solve(replace(problem, combinations_only=False, notional={}))
 
     def cases_of(self, placings: Sequence[Placing]) -> list[CaseResult]:
