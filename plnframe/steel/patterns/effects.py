@@ -197,22 +197,22 @@ class TakenOff(SampledTerm):
         if is_movement(name):
             return np.zeros((len(effects.x), 1))
         if name in DIAGRAMS:
-            points = effects.points(self.structure)
-            return self._remembered(name, points, lambda: -self._in_members(name, points))
+            basis = of_spans.basis(name, effects.points(self.structure))
+            return np.asarray(-(of_spans.lots[effects.items] @ basis[:, :, None])[:, :, 0])
         support = np.zeros(len(self.structure.coordinates), int)
         support[self.structure.supports.nodes] = np.arange(len(self.structure.supports.nodes))
         direction = reaction_names(self.structure).index(name)
         return np.asarray(-of_spans.reactions[:, support[effects.items], direction].T)
 
-    def _in_members(self, name: str, points: Points) -> Floats:
-        basis = self._of_spans.basis(name, points)
-        return np.asarray((self._of_spans.lots[points[0]] @ basis[:, :, None])[:, :, 0])
-
     def _is_off(self, effects: Effects, signs: Floats) -> np.ndarray:
         return np.asarray(signs[:, None] * self._gains(effects) > NOISE * self.noise(effects.name))
 
     def worst(self, effects: Effects, signs: Floats) -> Floats:
-        return np.asarray(signs * self._gains(effects).sum(1, where=self._is_off(effects, signs)))
+        def find() -> Floats:
+            return np.asarray(np.maximum(signs[:, None] * self._gains(effects), 0).sum(axis=1))
+
+        places = [column for column in effects[1:] if column is not None]
+        return self._remembered(effects.name, (*places, signs), find)
 
     def explained(self, effects: Effects, signs: Floats) -> list[Extreme]:
         is_off, names = self._is_off(effects, signs), companions(self.structure, effects.name)
