@@ -28,6 +28,7 @@ from plnframe.steel.patterns.strengths import rough_strengths, sharing_cb
 _TRACE = 1e-3
 # On the forces of a pattern in a frame with columns. Superposition keeps the axial forces and the
 # notional loads of the whole load, which left ratios up to 0.4% short of those solved in full.
+# It also covers the loads on the offsets at a joint, which come and go together.
 _ALLOWANCE = 0.005
 
 
@@ -168,7 +169,8 @@ def _distinct(patterns: Patterns) -> Patterns:
 def _allowances(structure: Structure) -> tuple[float, Floats]:
     """That on axial force, and that on each member's other forces. A simple span needs none."""
     topology = Topology(structure)
-    runs, allowance = topology.physical_members, _ALLOWANCE if topology.is_column.any() else 0.0
+    runs = topology.physical_members
+    allowance = _ALLOWANCE if topology.is_column.any() or structure.has_arms else 0.0
     is_simple = runs.total(1.0 * (structure.actions["major"].springs == 0).sum(axis=1)) == 2
     return allowance, np.where(is_simple & ~topology.is_column, 0.0, allowance)
 

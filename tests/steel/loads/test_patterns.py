@@ -208,3 +208,14 @@ def test_a_design_that_saves_memory_has_the_same_ratios(monkeypatch):
     monkeypatch.setattr("plnframe.steel.direct_analysis._MEMBERS_KEPT", 0)
     monkeypatch.setattr("plnframe.frames.linear.steps._MEMBERS_AT_ONCE", 10)
     assert [check.ratio for check in solved(model).design.checks.values()] == approx(ratios, rel=1e-8)
+
+
+@pytest.mark.parametrize("frame", [plane_frame, space_frame])
+def test_the_extremes_of_an_envelope_are_those_of_its_diagrams(frame):
+    envelope = solved(with_every_pattern(frame, 1)[0]).frame.envelopes
+    drawn = envelope.diagrams(201)
+    for row, forces in enumerate(envelope.members.values()):
+        for name, sides in forces.items():
+            low, high = drawn[f"min_{name}"][row].min(), drawn[f"max_{name}"][row].max()
+            assert sides["min"].value - 1e-5 <= low <= high <= sides["max"].value + 1e-5
+            assert (sides["min"].value, sides["max"].value) == approx((low, high), abs=0.01 * max(-low, high) + 1e-5)
