@@ -39,6 +39,8 @@ _LEAST_PIVOT = 1e-3  # of its column: a lesser one is worth a departure from a g
 DENSE_SIZE = 300  # up to here, a dense factorisation is quick, and the frame needs no SciPy
 _SMALL_BLOCK = 40  # equations, which are quicker inverted whole
 _BAND_BYTES = 400e6  # the most memory that a band may take
+_BLOCK_BYTES = 100e6  # likewise for its blocks, where they would only save time
+_MANY_COLUMNS = 64
 # Size times bandwidth squared, with CHOLMOD as the alternative and without.
 _BAND_WORK = 1e9
 _BAND_WORK_ALONE = 6e10
@@ -98,7 +100,7 @@ class SparseLU:
         from scipy.sparse.linalg import splu
 
         self._order: Ints | slice = slice(None)
-        self._places = self._order
+        self._places: Ints | slice = slice(None)
         if order is not None:
             matrix, self._order, self._places = matrix[order][:, order], order, np.argsort(order)
         symmetric = {
@@ -191,9 +193,15 @@ class Pattern:
             "CHOLMOD": self._cholmod,
         }
         try:
-            return methods.get(self.method, self._sparse)(entries)
+            solver = methods.get(self.method, self._sparse)(entries)
         except (LinAlgError, ArithmeticError):
             return None
+        if not solver or self.size <= DENSE_SIZE or 16 * self.size * self.bandwidth > _BLOCK_BYTES:
+            return solver
+        # These take loads a column at a time. For very many, blocks are worth their own factors.
+        many = max(_MANY_COLUMNS, self.bandwidth // 8)
+        by_blocks = cache(lambda: self._banded_and_count(entries)[1])
+        return lambda loads: (by_blocks() if loads.shape[1] >= many else solver)(loads)
 
     def factorise_and_count(self, entries: Floats) -> tuple[int, Solver]:
         """The count of negative eigenvalues, by the quickest method, and a solver that is good

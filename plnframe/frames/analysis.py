@@ -33,6 +33,7 @@ from plnframe.frames.result import (
     LOST_ALL_DIGITS,
     CaseResult,
     FrameResult,
+    NeedsSecondOrderError,
     case_result,
     failed_case,
     large_rotations,
@@ -43,7 +44,6 @@ from plnframe.frames.result import (
 )
 from plnframe.frames.stability import (
     FALLS_SHORT,
-    NeedsSecondOrderError,
     in_second_order,
     obstacle_to_second_order,
     responses_stand,

@@ -207,7 +207,7 @@ def find_buckling(
         return Buckling((), (), compression, {})
     # π² EI / P for each plane of bending, (member,); NaN with no compression.
     thrust = np.where(compression, compression, np.nan)
-    euler = {
+    euler: dict[str, Floats] = {
         name: np.pi**2 * action.rigidity * tangent.rigidity_factors.get(name, 1.0) / thrust
         for name, action in structure.beams.items()
     }

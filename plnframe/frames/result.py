@@ -71,6 +71,10 @@ _STRETCHES_RIGID = not_converged(
 )
 
 
+class NeedsSecondOrderError(Exception):
+    """One loading does not stand at ten times its load, so all the first-order work is dropped."""
+
+
 class Extremes(NamedTuple):
     """The least and the greatest value of a diagram, with their distances from the member's first
     node.

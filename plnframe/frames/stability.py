@@ -21,6 +21,7 @@ from plnframe.frames.linear.response import Response
 from plnframe.frames.linear.softest import has_sliding_ends, most_compressed
 from plnframe.frames.linear.system import factorise
 from plnframe.frames.recovery.axial_forces import axial_forces
+from plnframe.frames.result import NeedsSecondOrderError
 from plnframe.frames.structure.frame import Structure
 from plnframe.frames.structure.loads import Loading
 from plnframe.frames.structure.problem import FrameProblem
@@ -28,10 +29,6 @@ from plnframe.frames.structure.problem import FrameProblem
 FALLS_SHORT = f"the frame does not stand at {REMOTE:g} times its load"
 _NEEDS_SECOND_ORDER = f"{FALLS_SHORT}, so it needs second order"
 _SAGGING = 0.02  # radians: the slope of a span that sags by 1/160 of its length
-
-
-class NeedsSecondOrderError(Exception):
-    """One loading does not stand at ten times its load, so all the first-order work is dropped."""
 
 
 def stand_at_ten_times(problem: FrameProblem, loadings: Sequence[Loading]) -> bool:

@@ -168,7 +168,7 @@ class SmallEigenvalues:
 def random_columns(size: int, count: int) -> Floats:
     """Columns with no symmetry, so that every eigenvector has some part in them."""
     bits = Random(0).randbytes(4 * size * count)  # NumPy's own generators are slow to import
-    return np.frombuffer(bits, "<i4").reshape(size, count) / 2**30
+    return np.asarray(np.frombuffer(bits, "<i4").reshape(size, count) / 2**30)
 
 
 def rounded_stiffness(equations: Equations, members: Members) -> RoundedMatrix:

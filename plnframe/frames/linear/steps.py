@@ -196,7 +196,7 @@ def _system(equations: Equations, members: Members, latest: _Latest) -> System |
         return factorise(equations, members, is_stable=members.tangent.axial is None)
     if equations not in _FIRST_SOLVERS:
         at_rest = factorise(equations, members.copies[0], is_stable=True)
-        _FIRST_SOLVERS[equations] = at_rest and at_rest.solvers[0]
+        _FIRST_SOLVERS[equations] = at_rest.solvers[0] if at_rest else None
     solver = _FIRST_SOLVERS[equations]
     return solver and System(equations, members, [solver] * len(tangents))
 

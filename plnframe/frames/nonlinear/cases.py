@@ -37,8 +37,7 @@ from plnframe.frames.nonlinear.stepping import (
 )
 from plnframe.frames.recovery.axial_forces import Buckling, axial_forces
 from plnframe.frames.recovery.diagrams import exact_values, quantities
-from plnframe.frames.result import CaseResult, case_result, failed_case
-from plnframe.frames.stability import NeedsSecondOrderError
+from plnframe.frames.result import CaseResult, NeedsSecondOrderError, case_result, failed_case
 from plnframe.frames.structure.frame import Structure
 from plnframe.frames.structure.loads import Loading
 from plnframe.frames.structure.problem import FrameProblem

@@ -30,6 +30,17 @@ def test_count_solution_and_product(size, bandwidth):
     assert pattern.multiplier(entries)(x / units[:, None]) / units[:, None] == pytest.approx(matrix @ x, abs=1e-12)
 
 
+def test_many_loads_at_once_have_the_solutions_of_each_alone():
+    matrix, units = band(350, 50, 0)
+    np.fill_diagonal(matrix, 2.0)
+    rows, columns = np.nonzero(np.tril(matrix))
+    solver = Pattern(350, rows, columns).factorise((matrix * np.outer(units, units))[rows, columns])
+    x = np.random.default_rng(0).standard_normal((350, 100))
+    for count in (1, 100):
+        loads = units[:, None] * (matrix @ x[:, :count])
+        assert units[:, None] * solver(loads) == pytest.approx(x[:, :count], abs=1e-11)
+
+
 def test_a_nearly_singular_block_is_left_to_another_order_of_elimination():
     matrix = np.eye(320)
     matrix[30, 31] = matrix[31, 30] = 1 - 1e-13  # the last two equations of the first block
