@@ -388,13 +388,3 @@ def _noise(response: Response, name: str) -> Floats:
     return np.asarray(
         _DEFLECTION_NOISE * movements.repeat(len(response.end_forces) // len(movements))
     )
-
-
-def greatest_section_shear(response: Response, action: str = "major") -> Peaks:
-    """In each member, the largest shear across the deflected axis, with its sign."""
-    name = "section_shear" if action == "major" else "section_shear_minor"
-    low, high = extremes(response, [name])[name]
-    tie = SAME_VALUE * np.maximum(-low.value, high.value) + _noise(response, name)
-    excess = -low.value - high.value
-    is_low = (excess > tie) | ((excess >= -tie) & (low.x < high.x))
-    return Peaks(*(np.where(is_low, *sides) for sides in zip(low, high, strict=True)))

@@ -8,7 +8,7 @@ import numpy as np
 from plnframe.base.arrays import Floats
 from plnframe.base.findings import Status
 from plnframe.base.options import Selection
-from plnframe.frames.recovery.diagrams import SAME_VALUE, Peaks, greatest_section_shear
+from plnframe.frames.recovery.diagrams import SAME_VALUE, Peaks, extremes
 from plnframe.frames.result import CaseResult, FrameResult
 from plnframe.frames.structure.frame import FORCES
 from plnframe.reports.brief import Greatest, Group, greatest_table, worst_of
@@ -131,7 +131,7 @@ def _in_members(
     for name in cases[0].peaks if rows else ():
         peaks: list[Sequence[Peaks]] = [case.peaks[name] for case in cases]
         if is_designed and name == "shear":  # across the deflected member, as it is checked
-            peaks = [[greatest_section_shear(response)] for response in responses]
+            peaks = [extremes(own, ["section_shear"])["section_shear"] for own in responses]
         by_side = np.array([[side.value for side in sides] for sides in peaks])
         values = by_side.swapaxes(1, 2)  # (case, member, side)
         kind = kind_of(name)

@@ -13,8 +13,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from plnframe.base.arrays import Floats, Ints, Mask, piece_holding, ragged, rows_of
-from plnframe.frames.recovery.diagrams import Diagrams, Stretches, points_in
+from plnframe.base.arrays import Floats, Ints, Mask
+from plnframe.frames.recovery.diagrams import Diagrams, Points, Stretches, interpolation, points_in
 from plnframe.frames.recovery.search import SAME_VALUE, first_greatest_along, first_of_each
 from plnframe.steel.checks.lengths import UnbracedLengths
 from plnframe.steel.checks.peaks import DIAGRAM_OF, combined_ratio
@@ -103,13 +103,16 @@ class _Search:
         self.combinations, self.factors = np.array([*factors]), np.array([*factors.values()])
         self.forces = list(diagrams.values)
         self.interacting = [force for force in _INTERACTING if force in diagrams.values]
-        self._column = np.full(diagrams.loading.max() + 1, -1)  # of each loading, in the arrays
-        self._column[self.combinations] = np.arange(len(factors))
-        self._owners = diagrams.member * len(self._column) + diagrams.loading
+        self._count = diagrams.loading.max() + 1
+        self._pieces = (
+            diagrams.member * self._count + diagrams.loading,
+            diagrams.start,
+            diagrams.end,
+        )
 
     def patterns(self, members: Ints, start: Floats, end: Floats) -> Iterator[Patterns]:
         """Those for some stretches."""
-        solved, gains = self._solved(members, start, end), {}
+        solved, gains = self._solved(self.forces, points_in((members, start, end), _SECTIONS)), {}
         for force in self.forces:
             gain = self.effects.gains(DIAGRAM_OF[force], (members, start, end), _SECTIONS)
             gains[force] = np.where(np.abs(gain) > self.effects.noise(force), gain, 0.0)
@@ -123,24 +126,16 @@ class _Search:
         for force, sign in product(self.forces, (1, -1)):
             yield self._for_force(members, sign * solved[force], sign * gains[force])
 
-    def _solved(self, members: Ints, start: Floats, end: Floats) -> dict[str, Floats]:
-        """Each force with every span loaded, (stretch, section, combination)."""
-        diagrams = self.diagrams
-        firsts, counts = rows_of(diagrams.member, members)
-        stretch, rank = ragged(counts)
-        rows = firsts[stretch] + rank
-        is_wanted = (diagrams.start[rows] < end[stretch]) & (diagrams.end[rows] > start[stretch])
-        is_wanted &= self._column[diagrams.loading[rows]] >= 0
-        stretch, rows = stretch[is_wanted], rows[is_wanted]
-        x = points_in((members, start, end), _SECTIONS)[1].reshape(len(members), -1)[stretch]
-        t = (x - diagrams.start[rows, None]) / (diagrams.end - diagrams.start)[rows, None]
-        row, section = np.nonzero((t >= 0) & (t <= 1))
-        places = stretch[row], section, self._column[diagrams.loading[rows]][row]
-        found: dict[str, Floats] = {}
-        for force in self.forces:
-            found[force] = np.zeros((len(members), len(_SECTIONS), len(self.factors)))
-            found[force][places] = diagrams.at(force, rows, t.clip(0, 1))[row, section]
-        return found
+    def _solved(self, forces: Sequence[str], points: Points) -> dict[str, Floats]:
+        """Each force with every span loaded, (row of points, section, combination)."""
+        members, x, after = (column.repeat(len(self.factors)) for column in points)
+        owners = members * self._count + np.resize(self.combinations, len(x))
+        rows, weights = interpolation(self._pieces, (owners, x, after))
+        shape = -1, len(_SECTIONS), len(self.factors)
+        return {
+            force: np.einsum("pn,pn->p", weights, self.diagrams.values[force][rows]).reshape(shape)
+            for force in forces
+        }
 
     def _for_force(self, members: Ints, solved: Floats, gains: Floats) -> Patterns:
         """For the greatest of one force in each member."""
@@ -196,16 +191,12 @@ class _Search:
         By Eq F1-1, Mmax / Cb is a weighted sum too, once the signs and the place of Mmax are
         chosen. The flange that tips may have less than Mmax, so the search goes on from there.
         """
-        diagrams, effects = self.diagrams, self.effects
+        effects = self.effects
         points = members.ravel(), x.ravel(), (x < effects.structure.lengths[members]).ravel()
         basis = effects.basis("moment", points)[:, :, None]
         gains = -(effects.lots[points[0]] @ basis).reshape(*x.shape, -1)
         gains[np.abs(gains) <= effects.noise("moment")] = 0
-        owners = (members[:, :, None] * len(self._column) + self.combinations).ravel()
-        places = x.ravel().repeat(len(self.factors))
-        rows = piece_holding((self._owners, diagrams.start), owners, places)
-        t = (places - diagrams.start[rows]) / (diagrams.end[rows] - diagrams.start[rows])
-        solved = diagrams.at("moment", rows, t[:, None]).reshape(*x.shape, -1)
+        solved = self._solved(["moment"], points)["moment"]
 
         # From here the arrays are (length, place of Mmax, signs, ...).
         gain = _WEIGHTS_OF_CB @ gains[:, None, ::2]
