@@ -36,7 +36,7 @@ class MovingLoad:
     traffic: Traffic
     is_plain: bool  # axles alone, which take each lane in turn
     lanes: tuple[tuple[float | None, tuple[Track, ...]], ...]  # each with its place across a deck
-    roadway: Roadway | None  # for design traffic on a deck. The lanes are then some of its places
+    roadway: Roadway | None  # for design traffic on a deck. It then has no `lanes`
     deck_spans: tuple[DeckSpans, ...]  # the ways in which a deck may span. The worse counts
     bent: Bent | None = None  # if girders bring it to the frame. It then has no tracks
 
@@ -109,7 +109,7 @@ def _moving_load(
         )
     faults.raise_errors()
     roadway, ways = None, cast(tuple[DeckSpans, ...], ())
-    lanes: list[tuple[float | None, tuple[Track, ...]]]
+    lanes: list[tuple[float | None, tuple[Track, ...]]] = []
     if asked.deck:
         girders = [
             path_of(structure, names, (*place, "deck", number), faults)
@@ -120,27 +120,25 @@ def _moving_load(
         ways = ways_to_span(deck, asked.deck_spans, place, faults)
         if is_design:
             roadway = roadway_of(deck, asked, units, place, faults)
-            centres = centres or tuple(roadway.places[roadway.is_key].tolist())
-            gauge = roadway.rule.gauge
-        check_wheels(deck, centres, gauge, place, faults)
-        lanes = [(at, tuple(deck.axle_tracks(at, gauge, way))) for way in ways for at in centres]
+        else:
+            check_wheels(deck, centres, gauge, place, faults)
+            lanes = [
+                (at, tuple(deck.axle_tracks(at, gauge, way))) for way in ways for at in centres
+            ]
     else:
         girders = [path_of(structure, asked.path or (), (*place, "path"), faults)]
         lanes = [(None, (Track.along(girders[0]),))]
     if asked.vehicle:  # a code's traffic runs over the whole bridge
         _doubt_a_span_left_out(structure, girders, (*place, "deck" if on_deck else "path"), faults)
     parts = np.maximum(np.ceil(structure.lengths / smooth_lengths(structure)), 1)
-    pieces = max(parts[track.path.members].sum() for _, tracks in lanes for track in tracks)
+    pieces = max(parts[girder.members].sum() for girder in girders)
     if is_design and pieces * len(structure.lengths) > MAX_LINE_PIECES:
         cause = (
             "the pieces of the route times the frame's members is more than the limit of "
             f"{MAX_LINE_PIECES:,}"
         )
         faults.error(place, cause, "Use fewer members, or plain axles.")
-    if (
-        len({centre for centre, _ in lanes}) * pieces * len(traffic.vehicles[0].loads) ** 2
-        > MAX_WHEEL_PLACES
-    ):
+    if len(asked.lanes or [0]) * pieces * len(traffic.vehicles[0].loads) ** 2 > MAX_WHEEL_PLACES:
         cause = (
             "lanes times pieces of the route times axles squared is more than the limit of "
             f"{MAX_WHEEL_PLACES:,}"

@@ -9,7 +9,7 @@ import plnframe
 import pytest
 from plnframe.frames.recovery.envelopes import Effects
 from plnframe.traffic.analysis import lanes_of
-from plnframe.traffic.bridges.comparison import _factorised
+from plnframe.traffic.bridges.single_beam import factorised
 from plnframe.traffic.building import moving_loads
 from plnframe.traffic.influence.likeness import Likeness
 from support import cli, sweep
@@ -265,7 +265,7 @@ def test_only_equal_and_mirrored_surfaces_share_a_placing(changes, times, monkey
     x = np.outer(problem.structure.lengths, [0, 0.3, 0.7, 1]).ravel()
 
     def placed():
-        ways, _ = lanes_of(_factorised(problem.structure), moving_loads(problem)["LL"])
+        ways, _ = lanes_of(factorised(problem.structure), moving_loads(problem)["LL"])
         found = [way.worst(*Effects(name, members, x).on_both_sides()) for way in ways for name in ("shear", "moment")]
         return np.array(found), len(ways[0]._on_lines)
 

@@ -8,6 +8,7 @@ from models import EI, analysed, beam, frame, peaks_of
 from plnframe.frames.linear.system import System
 from plnframe.traffic.influence import unit_loads
 from plnframe.traffic.terms import axles as plain_axles
+from plnframe.traffic.terms import one_lane
 from pytest import approx
 from random_frames import KINDS, length_of, random_frame
 from support import cli
@@ -113,7 +114,7 @@ def test_batches_change_nothing_even_with_no_axle_on_the_frame(monkeypatch):
     model = TWO_SPANS | {"moving": {"load": route}}
     whole = peaks_of(model, "load", "moment")["BC"]
     monkeypatch.setattr(plain_axles, "_VALUES_AT_ONCE", 1)
-    monkeypatch.setattr(plain_axles, "_IN_CACHE", 1)
+    monkeypatch.setattr(one_lane, "_PIECES_AT_ONCE", 1)
     monkeypatch.setattr(unit_loads, "_VALUES_AT_ONCE", 1)
     for side, worst in peaks_of(model, "load", "moment")["BC"].items():
         assert (worst.value, worst.front) == approx((whole[side].value, whole[side].front), rel=1e-9)

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from plnframe.traffic.bridges import hand_methods as harmonic
 from plnframe.traffic.bridges import hand_methods as plate
-from plnframe.traffic.bridges.hand_methods import beam_moments
+from plnframe.traffic.bridges.single_beam import beam_moments
 from samples.bridge_files import compared, described, point, problem_of, without_torsion
 from support import table
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -10,18 +9,11 @@ import numpy as np
 from plnframe.base.arrays import Floats, Ints, largest
 from plnframe.base.findings import Fault, HasFindings, Status, refuse, warning
 from plnframe.frames.analysis import analyse
-from plnframe.frames.building.problem import build_problem
-from plnframe.frames.elements.members import Members, Tangent
-from plnframe.frames.linear.assembly import Equations
-from plnframe.frames.linear.system import System, factorise
+from plnframe.frames.linear.system import System
 from plnframe.frames.recovery.diagrams import values_at
 from plnframe.frames.recovery.envelopes import Effects
-from plnframe.frames.recovery.influence import Path
 from plnframe.frames.result import CaseResult, FrameResult
-from plnframe.frames.structure.frame import Structure
 from plnframe.frames.structure.problem import FrameProblem
-from plnframe.model.faults import Faults
-from plnframe.model.schema import Case, Material, Member, Model, Section, Support
 from plnframe.traffic.analysis import notes_on_deck
 from plnframe.traffic.bridges.description import (
     SAME_PLACE,
@@ -33,15 +25,13 @@ from plnframe.traffic.bridges.description import (
 from plnframe.traffic.bridges.hand_methods import (
     Method,
     Solver,
-    beam_moments,
     harmonic_method,
     plate_method,
-    total_load,
 )
+from plnframe.traffic.bridges.single_beam import beam_moments, factorised, located, single_beam
 from plnframe.traffic.building import MovingLoad, moving_loads
 from plnframe.traffic.influence.lane_choice import Layouts
 from plnframe.traffic.influence.unit_loads import UnitLoads
-from plnframe.traffic.roads.tracks import Track
 from plnframe.traffic.terms.deck_lanes import DeckLanes
 from plnframe.traffic.terms.one_lane import OneLane
 
@@ -96,11 +86,9 @@ def distribution_factors(problem: FrameProblem, bridge: Bridge) -> dict[str, Veh
             "Use fewer.",
         )
     with np.errstate(all="ignore"):
-        grid, beam = _factorised(problem.structure), _factorised(_single_beam(bridge))
+        grid = factorised(problem.structure)
         trains = {name: train for name, train in moving_loads(problem).items() if train.roadway}
-        return {
-            name: _of_vehicle(bridge, grid, beam, train, asked) for name, train in trains.items()
-        }
+        return {name: _of_vehicle(bridge, grid, train, asked) for name, train in trains.items()}
 
 
 def _factor_sections(bridge: Bridge) -> Iterator[_Asked]:
@@ -121,35 +109,13 @@ def _factor_sections(bridge: Bridge) -> Iterator[_Asked]:
             yield _Asked("shear", x, sides)
 
 
-def _single_beam(bridge: Bridge) -> Structure:
-    """A prismatic beam on the bridge's supports, with a member for each span."""
-    names = [str(number) for number in range(len(bridge.supports))]
-    model = Model(
-        kind="grid",
-        materials={"unit": Material(E=1.0, G=1.0)},
-        sections={"beam": Section(I=1.0, J=1.0)},
-        nodes={name: (x, 0.0) for name, x in zip(names, bridge.supports.tolist(), strict=True)},
-        members={end: Member((start, end), "beam", "unit") for start, end in pairwise(names)},
-        supports=dict.fromkeys(names, Support(uz="fixed", rx="fixed")),
-        cases={"none": Case()},
-    )
-    return build_problem(model, Faults()).structure
-
-
-def _factorised(structure: Structure) -> System:
-    system = factorise(Equations(structure), Members(structure, Tangent()), is_stable=True)
-    if system is None:
-        raise refuse("the grid's rigidities are too unlike to solve", "Bring them closer together.")
-    return system
-
-
 def _of_vehicle(
-    bridge: Bridge, grid: System, beam: System, train: MovingLoad, asked: list[_Asked]
+    bridge: Bridge, grid: System, train: MovingLoad, asked: list[_Asked]
 ) -> VehicleFactors:
-    roadway, traffic, spans = train.roadway, train.traffic, len(bridge.span_lengths)
+    roadway, traffic = train.roadway, train.traffic
     assert roadway
-    tracks = (Track.along(Path(np.arange(spans), np.zeros(spans, bool), bridge.supports)),)
-    single = OneLane(UnitLoads.along(beam, tracks), tracks, traffic)
+    beam = single_beam(bridge.span_lengths)
+    single = OneLane(beam.solved, beam.tracks, traffic)
     solved, lane_one = UnitLoads.along(grid, train.tracks), roadway
     if pressures := roadway.rule.pressures:  # LM1's one lane has nothing beside it
         lane_one = replace(roadway, rule=replace(roadway.rule, pressures=(pressures[0], 0.0)))
@@ -165,7 +131,7 @@ def _of_vehicle(
         x = np.array([section.x for section in sections])
         # By (section, side), with the one side twice at a support.
         sides = np.array([(section.sides[0], section.sides[-1]) for section in sections])
-        effects = Effects(quantity, *_located(bridge, bridge.supports, x, sides[:, 0]))
+        effects = Effects(quantity, *located(bridge, bridge.supports, x, sides[:, 0]))
         sagging, hogging = (single.worst(effects, np.full(len(x), sign)) for sign in (1.0, -1.0))
         beam_values = np.where(hogging > sagging * (1 + _TIE), -hogging, sagging)
         one = _girder_factors(bridge, alone, quantity, x, sides, beam_values, range(1, 2))
@@ -177,18 +143,6 @@ def _of_vehicle(
             for row, (section, value) in enumerate(zip(sections, beam_values.tolist(), strict=True))
         ]
     return VehicleFactors(tuple(note.cause for note in notes_on_deck(train)), tuple(found))
-
-
-def _located(bridge: Bridge, stations: Floats, x: Floats, sides: Ints | int) -> tuple[Ints, Floats]:
-    """The step between stations that lies on that side of each distance, from 0, and the distance
-    into it.
-    """
-    step = np.clip(
-        np.searchsorted(stations, x + 2 * sides * SAME_PLACE * bridge.length) - 1,
-        0,
-        len(stations) - 2,
-    )
-    return step, np.clip(x - stations[step], 0, np.diff(stations)[step])
 
 
 def _girder_factors(
@@ -208,7 +162,7 @@ def _girder_factors(
     if not counts:
         return []
     girders, index = range(1, bridge.girder_count + 1), ways[0].structure.member_index
-    bays, inside = _located(bridge, bridge.stations, x[:, None], sides)
+    bays, inside = located(bridge, bridge.stations, x[:, None], sides)
     members = np.array(
         [
             [[index[girder_member(girder, bay + 1)] for bay in pair] for girder in girders]
@@ -359,7 +313,9 @@ def _compared(
     for name, solve in solvers.items():
         along, across = solve(load, x, cross_x)
         found[name] = (along, along, across)
-    noise = _NOISE * total_load(load, bridge.length) * max(bridge.span_lengths)
+    total = sum(abs(point.P) for point in load.point)
+    total += sum(abs(own.w) * np.ptp(own.extent(bridge.length)) for own in load.uniform)
+    noise = _NOISE * total * max(bridge.span_lengths)
 
     def plain(values: Floats) -> list:  # type: ignore[type-arg]
         return list(np.where(np.abs(values) > noise, values, 0.0).tolist())
@@ -386,7 +342,7 @@ def _compared(
 
 
 def _in_girders(bridge: Bridge, case: CaseResult, x: Floats, side: int) -> Floats:
-    bays, inside = _located(bridge, bridge.stations, x, side)
+    bays, inside = located(bridge, bridge.stations, x, side)
     count = bridge.girder_count
     members = [girder_member(girder + 1, bay + 1) for bay in bays for girder in range(count)]
     return _moments(case, members, inside.repeat(count)).reshape(len(x), -1)

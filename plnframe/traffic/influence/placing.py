@@ -19,6 +19,8 @@ from plnframe.base.arrays import Floats, Ints, Mask, ragged
 from plnframe.frames.recovery.search import SAME_VALUE
 from plnframe.traffic.influence.lines import (
     SAME_PLACE,
+    SLIVER,
+    ZERO,
     Lines,
     along,
     stacked,
@@ -29,6 +31,10 @@ from plnframe.traffic.roads.vehicles import Traffic, Vehicle
 
 _VALUES_AT_ONCE = 30_000  # lines times stretches of travel: so many stay in the processor's cache
 _NEARLY = 1 - 1e-6  # of what is known to be reached: round-off must not rule out its equal
+# Of the route's length: steps that leave axles where they are, or take them to a section's two
+# sides.
+BESIDE = np.array([0, -2, 2]) * SLIVER
+SAME_EFFECT = 1e-6  # of an extreme: so small a step changes it by less, unless its line jumps
 
 
 class Placings(NamedTuple):
@@ -43,9 +49,9 @@ class Placings(NamedTuple):
     lane_load: Floats  # per length, with the vehicle's factor
     loaded: Floats  # (line, length, start or end): where the lane load lies. Spare ones are empty
 
-    def of_axles(self, lines: Lines, steps: Floats | float) -> Floats:
+    def of_axles(self, lines: Lines, steps: Floats) -> Floats:
         """What the axles do to other lines, once moved by each of some steps: (step, line)."""
-        return np.asarray((self.loads * lines.at(self.axles + steps)).sum(axis=-1))
+        return np.asarray((self.loads * lines.at(self.axles + steps[:, None, None])).sum(axis=-1))
 
     def of_lane_load(self, lines: Lines) -> Floats:
         """What the lane load does to them."""
@@ -70,15 +76,25 @@ def worst_placings(
     On a deck, where the lane load is spread otherwise than the wheels, `lane_lines` are for a unit
     of it.
     """
-    lines = lines.simplified()
-    adverse = lines.adverse()
-    for_lane = adverse if lane_lines is None else lane_lines.simplified().adverse()
-    value, governs, ways, axles, loads = _worst(traffic, lines, adverse, for_lane.areas(), at_piers)
-    loads *= adverse.at(axles) > 0 if traffic.drops_relieving_axles else lines.covers(axles)
+    if traffic.drops_relieving_axles:
+        lines = lines.simplified().adverse()
+    if not traffic.lane_load:
+        under_lane = Lines(lines.breaks[:, [0, -1]], 0 * lines.cubics[..., :1])
+    elif lane_lines is None and traffic.drops_relieving_axles:
+        under_lane = lines
+    else:
+        under_lane = (lane_lines or lines).simplified().adverse()
+    value, governs, ways, axles, loads = _worst(traffic, lines, under_lane.areas(), at_piers)
+    loads *= lines.at(axles) > 0 if traffic.drops_relieving_axles else lines.covers(axles)
     factors = np.array([vehicle.factor for vehicle in traffic.vehicles])
-    loaded = for_lane.loaded_lengths() * (traffic.lane_load > 0)
     return Placings(
-        value, governs, ways, axles, loads, traffic.lane_load * factors[governs], loaded
+        value,
+        governs,
+        ways,
+        axles,
+        loads,
+        traffic.lane_load * factors[governs],
+        under_lane.loaded_lengths(),
     )
 
 
@@ -87,21 +103,22 @@ def worst_values(traffic: Traffic, lines: Lines, at_piers: Mask, areas: Floats) 
 
     `areas` are those under the lane load.
     """
-    lines = lines.simplified()
-    return _worst(traffic, lines, lines.adverse(), areas, at_piers)[0]
+    if traffic.drops_relieving_axles:
+        lines = lines.simplified().adverse()
+    return _worst(traffic, lines, areas, at_piers)[0]
 
 
 def _worst(
-    traffic: Traffic, whole: Lines, adverse: Lines, areas: Floats, at_piers: Mask
+    traffic: Traffic, lines: Lines, areas: Floats, at_piers: Mask
 ) -> tuple[Floats, Ints, Ints, Floats, Floats]:
     """The first five fields of `Placings`, given the areas under the lane load."""
-    lines = adverse if traffic.drops_relieving_axles else whole
-    is_adverse = adverse.cubics.any(axis=(0, 2))
     lane, count = traffic.lane_load * areas, len(lines)
     value, governs, ways = np.full(count, -np.inf), np.zeros(count, int), np.ones(count, int)
     axles, loads = np.zeros((2, count, max(len(vehicle.loads) for vehicle in traffic.vehicles)))
     tops, places = lines.tops()
+    tops *= lines.lengths > 0
     peak, at_peak = tops.max(axis=1), along(places, tops.argmax(axis=1))
+    is_adverse = peak > (0 if traffic.drops_relieving_axles else ZERO * lines.sizes()[:, 0])
     for number, vehicle in enumerate(traffic.vehicles):
         heavier, size = (1 + traffic.impact) * vehicle.factor, len(vehicle.loads)
         to_beat = (value - vehicle.factor * lane) / heavier
@@ -289,6 +306,12 @@ def _summits(lines: Lines, tops: Floats, offsets: Floats, loads: Floats, floor: 
     # the ends count.
     is_summit &= effect - tie > np.minimum(before, after)
     return Stands(line[is_summit], effect[is_summit], fronts.ravel()[is_summit])
+
+
+def larger_beside(values: Floats, is_allowed: Mask | bool = True) -> Floats:
+    """Of values with the axles as they are and moved `BESIDE`, the first of the largest in size."""
+    sizes = np.where(is_allowed, np.abs(values), -1)
+    return along(values.T, (sizes * (1 + SAME_EFFECT) >= sizes.max(axis=0)).argmax(axis=0))
 
 
 def _greatest(groups: Ints, values: Floats, count: int) -> Floats:

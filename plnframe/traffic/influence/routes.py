@@ -20,7 +20,6 @@ from plnframe.traffic.influence.lines import (
     fitted,
     marked_first,
     shifted,
-    value_of,
 )
 from plnframe.traffic.influence.unit_loads import UnitLoads, from_start, unit_weights
 from plnframe.traffic.roads.tracks import Track, wheel_loads
@@ -154,27 +153,23 @@ class Route:
 
     def lines(self, effects: Effects) -> Lines:
         """The influence line of each effect, with breaks of its own and without round-off."""
-        lines = self.cut_lines(effects, self.sections(effects)[1])
-        lines = Lines(lines.breaks, np.ascontiguousarray(lines.cubics))
-        breaks = np.broadcast_to(lines.breaks, (len(lines), lines.breaks.shape[1]))
-        return Lines(breaks, lines.cubics).times(
-            (lines.sizes() > self.round_off(effects.name)).astype(float)
-        )
-
-    def cut_lines(self, effects: Effects, cuts: Floats) -> Lines:
-        """The lines with more breaks, by (line, place), which must take in their sections.
-
-        With one row of `cuts`, all the lines share their breaks.
-        """
         lines = self._through_nodes(effects)
-        if effects.name not in QUANTITIES:
-            return lines
-        lines = lines.cut_at(cuts) if cuts.size else lines
+        if effects.name in QUANTITIES:
+            lines = lines.cut_at(self._passes(effects))
+            self._add_own_members(lines, effects)
         breaks = np.broadcast_to(lines.breaks, (len(lines), lines.breaks.shape[1]))
-        middles = lines.breaks[:, :-1] + lines.lengths / 2
-        pieces = np.broadcast_to(self._piece_at(middles), lines.cubics.shape[1:])
+        is_real = lines.sizes() > self.round_off(effects.name)
+        return Lines(breaks, np.multiply(lines.cubics, is_real, order="C"))
+
+    def _add_own_members(self, lines: Lines, effects: Effects) -> None:
+        """Add what a load on each effect's own member does between that member's ends."""
+        pieces = self._piece_at(lines.breaks[:, :-1] + lines.lengths / 2)
         line, place, track = self._on_own_member(effects.items, pieces)
-        own, start, end = effects.taken(line), breaks[line, place], breaks[line, place + 1]
+        own, start, end = (
+            effects.taken(line),
+            lines.breaks[line, place],
+            lines.breaks[line, place + 1],
+        )
         wheels = pieces[line, place], track
         value, slope = self._by_statics(own, (start + end) / 2, wheels)
         added = shifted(np.pad([value, slope], ((0, 2), (0, 0))), (start - end) / 2)
@@ -182,59 +177,41 @@ class Route:
             some = wheels[0][rows], track[rows]
             added[:, rows] = self._by_unit_breaks(own.taken(rows), start[rows], end[rows], some)
         np.add.at(lines.cubics.transpose(1, 2, 0), (line, place), added.T)
-        return lines
 
-    def ordinates(self, name: str, items: Ints) -> Ordinates:
-        """Single ordinates of a quantity at these nodes, or anywhere in these members.
+    def moments(self, name: str, members: Ints) -> Ordinates:
+        """Single ordinates of a moment anywhere in these members, where it must follow by statics.
 
-        It costs nothing to move the section, but the quantity must follow by statics.
+        It costs nothing to move the section.
         """
-        at_start = Effects(name, items, np.zeros(len(items)))
-        lines, shears = self._through_nodes(at_start), None
-        if name.startswith("moment"):
-            shears = self._through_nodes(at_start._replace(name=name.replace("moment", "shear")))
-
-        # By power, and then by piece and line together, where single values are quickest to pick.
-        tables = [
-            np.ascontiguousarray(part.cubics.swapaxes(1, 2)).reshape(len(KNOTS), -1)
-            for part in (lines, shears)
-            if part
-        ]
+        at_start = Effects(name, members, np.zeros(len(members)))
+        moments = self._through_nodes(at_start)
+        shears = self._through_nodes(at_start._replace(name=name.replace("moment", "shear")))
+        # Single values are quickest to pick from an array that is in order.
+        moments, shears = (Lines(own.breaks, own.cubics.copy()) for own in (moments, shears))
 
         def at(rows: Ints, x: Floats, distance: Floats) -> Floats:
+            values = moments.at(distance, rows[:, None]) + x[:, None] * shears.at(
+                distance, rows[:, None]
+            )
             piece = self._piece_at(distance)
-            cells, t = piece * len(items) + rows[:, None], distance - self.breaks[piece]
-            values = value_of(tables[0].take(cells, axis=1), t)
-            if shears:
-                values += x[:, None] * value_of(tables[1].take(cells, axis=1), t)
-            if name in QUANTITIES:
-                row, place, track = self._on_own_member(items[rows], piece)
-                own, wheels = Effects(name, items[rows[row]], x[row]), (piece[row, place], track)
-                np.add.at(
-                    values, (row, place), self._by_statics(own, distance[row, place], wheels)[0]
-                )
-            return np.where(
-                (distance >= self.breaks[0]) & (distance <= self.breaks[-1]), values, 0.0
+            row, place, track = self._on_own_member(members[rows], piece)
+            own, wheels = Effects(name, members[rows[row]], x[row]), (piece[row, place], track)
+            np.add.at(values, (row, place), self._by_statics(own, distance[row, place], wheels)[0])
+            return np.asarray(
+                values * ((distance >= self.breaks[0]) & (distance <= self.breaks[-1]))
             )
 
         return at
 
-    def sections(self, effects: Effects) -> tuple[Floats, Floats]:
-        """Each section's x, and where the route passes it, (line, pass).
-
-        A spare pass is at the start.
-        """
-        if effects.name not in QUANTITIES:
-            return effects.x, np.zeros((len(effects.x), 0))
+    def _passes(self, effects: Effects) -> Floats:
+        """Where the route passes each section, (line, pass). A spare pass is at the start."""
         x, paths = self._inside(effects), [track.path for track in self.tracks]
         step, is_real = marked_first(
             np.concatenate([path.members for path in paths]) == effects.items[:, None]
         )
         backwards = np.concatenate([path.backwards for path in paths])[step]
         starts = np.concatenate([path.starts for path in paths])[step]
-        return x, np.where(
-            is_real, starts + np.where(backwards, -1, 1) * x[:, None], self.breaks[0]
-        )
+        return np.where(is_real, starts + np.where(backwards, -1, 1) * x[:, None], self.breaks[0])
 
     def _inside(self, effects: Effects) -> Floats:
         """A section at a member's end is moved a sliver in, so that a wheel can stand beyond it.

@@ -16,7 +16,6 @@ from functools import cached_property
 from itertools import product
 
 import numpy as np
-from msgspec import structs
 
 from plnframe.base.arrays import Floats, Ints, Mask
 from plnframe.base.findings import Status
@@ -35,7 +34,6 @@ from plnframe.frames.recovery.envelopes import (
 from plnframe.frames.result import CaseResult, FrameResult
 from plnframe.frames.structure.loads import Loading, combined, no_loads
 from plnframe.frames.structure.problem import FrameProblem, Terms
-from plnframe.traffic.building import moving_loads
 from plnframe.traffic.influence.lines import found_once
 from plnframe.traffic.influence.unit_loads import axial_forces
 from plnframe.traffic.nonlinear.linear_frame import (
@@ -52,7 +50,6 @@ from plnframe.traffic.nonlinear.linear_frame import (
     linear_frame,
 )
 from plnframe.traffic.patterns import LoadedSpans
-from plnframe.traffic.roads.tracks import loading_of
 from plnframe.traffic.terms.other_factor import AtOtherFactor
 
 Solver = Callable[[FrameProblem], FrameResult]
@@ -222,7 +219,7 @@ class Arranged:
         if self.heaviest and len(self._ways) > 1:
             pressing = pressing + self.linear.covering([self.targets["axial"]], self.placings)
         trials += [self._with_factors(own, way) for own in pressing for way in self._ways]
-        self._add([*covering, *self._at_the_ends(covering), *trials])
+        self._add([*covering, *trials])
         if self.stands and self.heaviest:
             self._by_sway(self.linear)
         seen = [_slopes(system.members)]
@@ -295,31 +292,6 @@ class Arranged:
             change = np.abs(second.worst(effects, signs) - first.worst(effects, signs))
             if len(rows := np.flatnonzero(change > _CHANGED * allowance)):
                 yield Targets(effects, signs, allowance).taken(rows)
-
-    def _at_the_ends(self, placings: Sequence[Placing]) -> Iterator[Placing]:
-        """One axle alone on each end of a path, as the vehicle leaves it.
-
-        On a column it bends nothing, so no influence line asks for it, but it adds to the sway.
-        """
-        for name, load in moving_loads(self.problem).items():
-            known = [placing for placing in placings if name in placing.causes]
-            if not known or load.deck_spans or load.bent:
-                continue
-            (track,), vehicle = load.tracks, load.traffic.vehicles[0]
-            weight = max(vehicle.loads[[0, -1]]) * vehicle.factor * (1 + load.traffic.impact)
-            length = float(track.path.stations[-1])
-            for at, outwards in ((0.0, -1), (length, 1)):
-                wheel = [*track.point_weights(np.array([at]), np.array([weight]), length)]
-                is_first = vehicle.loads[0] >= vehicle.loads[-1]  # and so it is coming on
-                cause = structs.replace(
-                    known[0].causes[name],
-                    front=at if is_first else at + outwards * float(vehicle.behind[-1]),
-                    way="forward" if is_first == (outwards < 0) else "backward",
-                    governs=vehicle.name,
-                    axles=((at, float(weight)),),
-                    loaded=(),
-                )
-                yield Placing({name: loading_of(self.problem.structure, wheel)}, {name: cause})
 
     def _with_factors(self, placing: Placing, choice: Sequence[bool]) -> Placing:
         loads, causes = dict(placing.loads), dict(placing.causes)

@@ -36,8 +36,8 @@ from plnframe.traffic.influence.across import (
 )
 from plnframe.traffic.influence.lane_choice import Layouts
 from plnframe.traffic.influence.likeness import Likeness
-from plnframe.traffic.influence.lines import SLIVER, Lines, chunks
-from plnframe.traffic.influence.placing import Placings
+from plnframe.traffic.influence.lines import Lines, chunks
+from plnframe.traffic.influence.placing import BESIDE, SAME_EFFECT, Placings, larger_beside
 from plnframe.traffic.influence.routes import Route
 from plnframe.traffic.influence.unit_loads import UnitLoads, smooth_lengths
 from plnframe.traffic.roads.roadway import Roadway
@@ -329,9 +329,9 @@ class DeckLanes(Term):
         """
         count, (rows, lane) = len(effects.x), np.nonzero(layouts.places >= 0)
         places, found = layouts.places[rows, lane], {}
-        steps = np.array([0, -2, 2])[:, None, None] * SLIVER * self._length
+        steps = BESIDE * self._length
         governing = placed.of_axles(across.effects.under_axle(rows, places), steps)
-        is_as_bad = np.abs(governing - governing[0]) <= _TIE * placed.value
+        is_as_bad = np.abs(governing - governing[0]) <= SAME_EFFECT * placed.value
         for name in names:
             others, _ = self._signed(effects._replace(name=name), np.ones(count))
             of_axles = placed.of_axles(others.under_axle(rows, places), steps)
@@ -340,10 +340,7 @@ class DeckLanes(Term):
             totals: Floats = np.array([np.bincount(rows, own, count) for own in by_lane])
             if across.pressures:
                 totals += across.pressures.effect_on(others, places[layouts.ranks[rows, lane] == 0])
-            found[name] = totals[0]
-            for beside in totals[1:]:
-                is_larger = np.abs(beside) > np.abs(found[name]) * (1 + _TIE)
-                found[name] = np.where(is_larger, beside, found[name])
+            found[name] = larger_beside(totals)
         return found
 
 

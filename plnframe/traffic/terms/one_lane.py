@@ -8,7 +8,7 @@ import numpy as np
 from msgspec import Struct, structs
 
 from plnframe.base import progress
-from plnframe.base.arrays import Floats, Ints, Mask
+from plnframe.base.arrays import Floats, Ints, Mask, unique_points
 from plnframe.base.findings import Fault, note
 from plnframe.frames.recovery.diagrams import QUANTITIES, Peaks, quantities
 from plnframe.frames.recovery.envelopes import (
@@ -29,16 +29,19 @@ from plnframe.traffic.influence.lines import (
     SLIVER,
     Lines,
     found_once,
-    turning_points,
     value_of,
 )
-from plnframe.traffic.influence.placing import Placings, worst_placings
+from plnframe.traffic.influence.placing import (
+    BESIDE,
+    SAME_EFFECT,
+    Placings,
+    larger_beside,
+    worst_placings,
+)
 from plnframe.traffic.influence.routes import Route, has_jump
 from plnframe.traffic.influence.unit_loads import HeldMembers, UnitLoads, smooth_lengths
 from plnframe.traffic.roads.tracks import Track, Weight, loading_of, tidied
 from plnframe.traffic.roads.vehicles import Traffic
-
-EffectOf = Callable[[Placings], Floats]  # what each placing does to its own effect
 
 _AT_AN_END = (
     0.9  # of its peak: a support's line that is so high at an end of the road holds that end
@@ -47,8 +50,6 @@ _LONG_OVERHANG = 4 / 3  # the line at the tip of an overhang that is a third of 
 # Of a line's greatest ordinate times its length: the point itself counts, despite round-off.
 _AT_CONTRAFLEXURE = 1e-7
 _PIECES_AT_ONCE = 100_000  # lines times pieces, which bounds the memory
-_PAST_A_SECTION = 2 * SLIVER  # of the route's length: takes an axle to either side of a section
-_SAME_EFFECT = 1e-6  # of an extreme: so small a move changes it by less, unless its line jumps
 _TRACE = 100  # times round-off: what the slivers leave of a force that is zero
 _LEAST_STEPS, _MOST_STEPS = 6, 24  # along a member, in the first search for its peak
 _SPARE = 1.05  # on a bound that rests on peaks which were searched for
@@ -183,23 +184,25 @@ def _ends_and_peak(girders: Sequence[Route], name: str, nodes: Ints, sign: float
     found = []
     for girder in girders:
         lines = girder.lines(Effects(name, nodes, 0.0 * nodes)).times(sign)
-        summits = value_of(lines.cubics, turning_points(lines.cubics, lines.lengths)[0])
-        starts, ends = lines.cubics[0], value_of(lines.cubics, lines.lengths)
-        found.append([starts[:, 0], ends[:, -1], np.hstack([starts, summits, ends]).max(axis=1)])
+        ends = value_of(lines.cubics, lines.lengths)
+        found.append([lines.cubics[0, :, 0], ends[:, -1], lines.tops()[0].max(axis=1)])
     return np.asarray(np.max(found, axis=0))
 
 
 def may_peak_inside(term: Term, held: HeldMembers, name: str, ends: Floats) -> Mask:
     """For both sides of the members: whether a deflection can be greater inside than at its `ends`.
 
-    It cannot where they differ by more than the term's greatest forces could bow the member.
+    It cannot where they differ by more than the term's greatest forces could bow the member that
+    way. A positive moment bows it to the negative side.
     """
     moments, shears = (
-        term.peaks(name.replace("deflection", force)).value.reshape(2, -1).max(axis=0)
+        term.peaks(name.replace("deflection", force)).value.reshape(2, -1)
         for force in ("moment", "shear")
     )
-    bow = held.most_bow(QUANTITIES[name].action, moments, shears)
-    return np.asarray(np.abs(ends[0] - ends[1]) <= _SPARE * np.tile(bow, 2))
+    bows = [
+        held.most_bow(QUANTITIES[name].action, own, shears.max(axis=0)) for own in moments[::-1]
+    ]
+    return np.asarray(np.abs(ends[0] - ends[1]) <= _SPARE * np.concatenate(bows))
 
 
 class OneLane(Term):
@@ -247,11 +250,13 @@ class OneLane(Term):
         found: list[Extreme] = []
         names = companions(self.structure, effects.name)
         for part, placings in self._placed(effects, signs):
-            some, others = effects.taken(part), {}
-            moves = self._moves(some, signs[part], placings)
-            for name in names:
-                if name != effects.name:
-                    others[name] = self._concurrent(some._replace(name=name), placings, moves)
+            some = effects.taken(part)
+            is_as_bad = self._is_as_bad(some, signs[part], placings)
+            others = {
+                name: self._concurrent(some._replace(name=name), placings, is_as_bad)
+                for name in names
+                if name != effects.name
+            }
             found += described(
                 self.traffic, some, signs[part], placings, others, names, self.digits
             )
@@ -265,8 +270,8 @@ class OneLane(Term):
         for part, placings in self._placed(effects, signs):
             some, axles = effects.taken(part), placings.axles
             if has_jump(effects.name):  # an axle on the section is moved clear of it, if it can be
-                for move, is_as_bad in self._moves(some, signs[part], placings)[1:]:
-                    axles = np.where(is_as_bad[:, None], move.axles, axles)
+                _, back, on = self._is_as_bad(some, signs[part], placings)
+                axles = axles + length * np.select([on, back], BESIDE[:0:-1])[:, None]
             for row, section in enumerate(sections_of(some)):
                 weights: list[Weight] = []
                 for track in self.route.tracks:
@@ -345,47 +350,33 @@ class OneLane(Term):
 
     def _placed(self, effects: Effects, signs: Floats) -> Iterator[tuple[slice, Placings]]:
         for part in self.route.chunks(len(signs), _PIECES_AT_ONCE):
-            lines = self.route.lines(effects.taken(part))
-            at_piers = np.zeros(len(lines), bool)
+            some = effects.taken(part)
+            items, x, rows = unique_points(some.items, some.x)
+            lines, at_piers = (
+                self.route.lines(Effects(some.name, items, x)),
+                np.zeros(len(rows), bool),
+            )
             if any(vehicle.only_at_piers for vehicle in self.traffic.vehicles):
-                at_piers = self._piers.count_for(
-                    effects.taken(part), signs[part], lines, np.arange(len(lines))
-                )
-            yield part, worst_placings(self.traffic, lines.times(signs[part]), at_piers)
+                at_piers = self._piers.count_for(some, signs[part], lines, rows)
+            yield part, worst_placings(self.traffic, lines.taken(rows).times(signs[part]), at_piers)
 
-    def _effect_of(self, effects: Effects) -> EffectOf:
+    def _under(self, effects: Effects, placings: Placings) -> Floats:
+        """Each effect under its own placing, with the axles at each step `BESIDE`, by step."""
         lines = self.route.lines(effects)
-        return lambda placings: placings.of_axles(lines, 0.0) + placings.of_lane_load(lines)
+        return placings.of_axles(lines, BESIDE * self.route.length) + placings.of_lane_load(lines)
 
-    def _moves(
-        self, effects: Effects, signs: Floats, placings: Placings
-    ) -> list[tuple[Placings, Mask]]:
-        """The placings as they are, and with axles on a section moved to either side of it.
-
-        Each comes with whether it is as bad for the effect that it was found for.
-        """
+    def _is_as_bad(self, effects: Effects, signs: Floats, placings: Placings) -> Mask:
+        """At which of those steps each placing gives the extreme that it was found for."""
         if effects.name not in QUANTITIES:
-            return [(placings, placings.value > 0)]
-        effect_of, step = self._effect_of(effects), _PAST_A_SECTION * self.route.length
-        moved = [placings._replace(axles=placings.axles + side * step) for side in (0, -1, 1)]
-        return [
-            (move, signs * effect_of(move) >= placings.value * (1 - _SAME_EFFECT)) for move in moved
-        ]
+            return np.asarray(BESIDE[:, None] == 0)
+        return signs * self._under(effects, placings) >= placings.value * (1 - SAME_EFFECT)
 
-    def _concurrent(
-        self, effects: Effects, placings: Placings, moves: list[tuple[Placings, Mask]]
-    ) -> Floats:
+    def _concurrent(self, effects: Effects, placings: Placings, is_as_bad: Mask) -> Floats:
         """Another quantity under each placing.
 
         Of the two shears under an axle, it is the larger.
         """
-        effect_of = self._effect_of(effects)
-        values, is_settled = effect_of(placings), moves[0][1]
-        for move, is_as_bad in moves[1:]:
-            beside = effect_of(move)
-            is_larger = np.abs(beside) > np.abs(values) * (1 + _SAME_EFFECT)
-            values = np.where(is_as_bad & (is_larger | ~is_settled), beside, values)
-            is_settled = is_settled | is_as_bad
+        values = larger_beside(self._under(effects, placings), is_as_bad)
         whole = np.abs(placings.loads).sum(axis=1) + placings.lane_load * self.route.length
         return np.where(
             np.abs(values) > _TRACE * whole * self.route.round_off(effects.name), values, 0.0
