@@ -167,7 +167,7 @@ class Limits:
         masses = member_masses(structure, request)
         is_lowest = np.cumsum(self._squares > 0) == 1  # but for free movements
         shares, per_square = 0 * self._squares * masses, 0 * masses
-        for action in (action for action in structure.actions.values() if action.is_beam):
+        for action in structure.beams.values():
             rigidity = np.where(held_by_floor(structure, action), np.inf, action.rigidity)
             of_action = ratio(masses * structure.lengths**3, np.pi**4 * rigidity)
             across = DIRECTIONS[action.components[0]]

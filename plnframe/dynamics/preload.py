@@ -35,7 +35,7 @@ from plnframe.frames.recovery.axial_forces import axial_forces
 from plnframe.frames.result import CaseResult, case_result, mechanism_error
 from plnframe.frames.stability import in_second_order, obstacle_to_second_order, taut_members
 from plnframe.frames.structure.frame import Structure
-from plnframe.frames.structure.loads import STRAIN, Loading, combined, no_loads
+from plnframe.frames.structure.loads import STRAIN, Loading, combined
 from plnframe.frames.structure.problem import FrameProblem
 
 WEIGHT = "the weight of the masses"
@@ -72,8 +72,7 @@ class Preloads:
         self._structure = structure = problem.structure
         self._equations = Equations(structure)
         self._mechanism = find_mechanism(structure, self._equations.free_rotations)
-        unloaded = no_loads(self._equations.numbers.shape, structure.actions)
-        self._unloaded = equilibrium_for(problem, unloaded, self._equations, limit)
+        self._unloaded = equilibrium_for(problem, structure.unloaded, self._equations, limit)
 
     def stiffness(self) -> Stiffness:
         """The one that the head of this file describes. Raises NoModes."""
@@ -211,10 +210,8 @@ def _steepest(equations: Equations, tangent: Tangent, loading: Loading) -> float
     (response,) = solve_steps(equations, [Step(tangent, loading)])
     if response is None:
         return 0.0
-    lengths = equations.structure.lengths
-    members, x = np.arange(len(lengths)).repeat(5), np.outer(lengths, np.linspace(0, 1, 5)).ravel()
-    beams = (name for name, action in equations.structure.actions.items() if action.is_beam)
-    return max(largest(response.field(name)(members, x, x > 0).rate[:, 0]) for name in beams)
+    t = np.linspace(0, 1, 5)
+    return max(largest(response.along(name, t).rate[..., 0]) for name in equations.structure.beams)
 
 
 def _heaviest(structure: Structure, given: VibrationRequest) -> str:

@@ -347,7 +347,7 @@ def _levelled(structure: Structure, tangent: Tangent) -> Tangent:
     """With the mean of each axial force that hardly varies, so that no mesh is needed for it."""
     if (axial := tangent.axial) is None:
         return tangent
-    beams = [action.rigidity for action in structure.actions.values() if action.is_beam]
+    beams = [action.rigidity for action in structure.beams.values()]
     mean = axial.end_tensions.mean(axis=1)
     change = np.ptp(np.c_[axial.end_tensions, axial.least], axis=1)
     is_level = axial.varies & (change * structure.lengths**2 < _LEVEL * np.min(beams, axis=0))

@@ -62,7 +62,7 @@ class Bracing:
         self._added_forces = added_forces
         self.structure, self._responses = structure, responses
         self.topology = topology = Topology(structure)
-        self.planes = [name for name, action in structure.actions.items() if action.is_beam]
+        self.planes = list(structure.beams)
         self.is_met = is_met(topology) | (structure.floor_leaders[topology.node] >= 0)
         self.on_real_supports = self._without_token_springs()
         may_hold = self.is_met | self.on_real_supports.is_supported

@@ -240,7 +240,7 @@ def _limits(
 
 
 def _is_pin_ended(structure: Structure) -> Mask:
-    springs = [action.springs for action in structure.actions.values() if action.is_beam]
+    springs = [action.springs for action in structure.beams.values()]
     return ~np.asarray(np.any(springs, axis=(0, 2)))
 
 

@@ -148,9 +148,7 @@ def _euler_loads(problem: FrameProblem, pns: Floats) -> Floats:
     """
     structure = problem.structure
     runs = Topology(problem.structure).physical_members
-    rigidity = np.min(
-        [action.rigidity for action in structure.actions.values() if action.is_beam], axis=0
-    )
+    rigidity = np.min([action.rigidity for action in structure.beams.values()], axis=0)
     rigidity = np.where(structure.is_bar | structure.sections.is_tapered, np.inf, rigidity)
     elastic = np.pi**2 * runs.greatest(rigidity) / runs.length**2
     softens = np.isfinite(elastic) & (elastic > pns / 2)
@@ -242,7 +240,7 @@ class DesignResult(FrameResult):
     def required(self) -> Mapping[str, Mapping[str, Extreme]]:
         """By member: the greatest size of its compression, tension, shear, moment and so on."""
         structure = self.problem.structure
-        planes = [name for name, action in structure.actions.items() if action.is_beam]
+        planes = structure.beams
         shears = [self.envelopes.section_shears(plane) for plane in planes]
         members = zip(structure.member_names, zip(*shears, strict=True), strict=True)
         return {name: _required(self.envelope(name), shear) for name, shear in members}

@@ -25,7 +25,7 @@ from plnframe.frames.linear.system import factorise
 from plnframe.frames.result import CaseResult, FrameResult
 from plnframe.frames.structure.curves import Foundation
 from plnframe.frames.structure.frame import Structure
-from plnframe.frames.structure.loads import Loading, no_loads
+from plnframe.frames.structure.loads import Loading
 from plnframe.frames.structure.problem import FrameProblem
 from plnframe.frames.structure.sections import AREA
 from plnframe.frames.topology import Runs, Topology
@@ -60,7 +60,7 @@ def with_shear_moduli(model: Model) -> dict[str, Material]:
 def sections_without_shear_strain(model: Model, structure: Structure) -> list[str]:
     """Those of the members that bend, and have no shear area for some plane of bending."""
     lacks = np.any(
-        [action.shear_flexibility == 0 for action in structure.actions.values() if action.is_beam],
+        [action.shear_flexibility == 0 for action in structure.beams.values()],
         axis=0,
     )
     lacks &= ~structure.is_axial_only
@@ -487,7 +487,7 @@ def first_order_displacements(problem: FrameProblem, solve: Solver, second: Fram
         system = factorise(Equations(structure), Members(structure, Tangent()), is_stable=True)
         assert system is not None  # the frame stands in second order
         # Many combinations have the same notional loads.
-        at_rest = no_loads(structure.supports.fixed.shape, structure.actions)
+        at_rest = structure.unloaded
         loadings: dict[str | bytes, Loading] = dict(problem.cases.items())
         for loads in (problem.notional[name] for name in linear):
             loadings[loads.tobytes()] = replace(at_rest, nodal=loads)

@@ -25,7 +25,7 @@ from plnframe.frames.recovery.envelopes import (
 from plnframe.frames.recovery.influence import InfluenceLine, InfluenceRequest
 from plnframe.frames.result import FrameResult, case_result
 from plnframe.frames.structure.frame import Structure
-from plnframe.frames.structure.loads import FORCE, Loading, no_loads
+from plnframe.frames.structure.loads import FORCE, Loading
 from plnframe.frames.structure.problem import FrameProblem
 from plnframe.traffic.building import MovingLoad, moving_loads
 from plnframe.traffic.influence.unit_loads import Sway, UnitLoads
@@ -162,7 +162,7 @@ def _with_design_envelopes(
     result: FrameResult, system: System, cases: Mapping[str, Response]
 ) -> FrameResult:
     problem, structure = result.problem, result.problem.structure
-    (unloaded,) = system.solve([no_loads(structure.supports.fixed.shape, structure.actions)])
+    (unloaded,) = system.solve([structure.unloaded])
     patterned = {name: PatternedCase(system, cases[name]) for name in problem.patterns}
     envelopes, findings = {}, []
     for name, (factors, loads, other_factors) in problem.enveloped.items():

@@ -136,7 +136,7 @@ class Building:
         Columns hinge where a frame or a fixed base holds them, and braces yield or buckle.
         """
         structure, topology, area = self.structure, self.topology, self.structure.sections.of(AREA)
-        beams = [action for action in structure.actions.values() if action.is_beam]
+        beams = structure.beams.values()
         # The root of A I is a little more than Z.
         plastic = Fy * sum(
             np.sqrt(area * beam.rigidity / beam.modulus)

@@ -38,7 +38,7 @@ def find_hinges(response: Response) -> tuple[Hinge, ...]:
     Bars and members that can go slack do not bend, so they have none.
     """
     structure = response.structure
-    beams = {name: action for name, action in structure.actions.items() if action.is_beam}
+    beams = structure.beams
     bends = ~structure.is_axial_only
     found = []
     for name, action in beams.items():

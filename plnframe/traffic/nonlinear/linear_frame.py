@@ -24,7 +24,7 @@ from plnframe.frames.recovery.envelopes import (
     values_of,
 )
 from plnframe.frames.structure.frame import Structure
-from plnframe.frames.structure.loads import Loading, combined, no_loads
+from plnframe.frames.structure.loads import Loading, combined
 from plnframe.frames.structure.problem import FrameProblem, Terms
 from plnframe.traffic.analysis import lanes_of
 from plnframe.traffic.building import moving_loads
@@ -148,7 +148,7 @@ class LinearFrame:
         """The loads of the terms alone, with their factors."""
         structure = self.system.members.structure
         parts = [(loads, self.terms[name][0]) for name, loads in placing.loads.items()]
-        return combined([(no_loads(structure.supports.fixed.shape, structure.actions), 1), *parts])
+        return combined([(structure.unloaded, 1), *parts])
 
     def under(self, placing: Placing) -> Response:
         return self.system.solve([self.live_loads(placing)])[0]
@@ -291,4 +291,4 @@ def all_loads(problem: FrameProblem, terms: Terms, placing: Placing) -> Loading:
     for name, loads in placing.loads.items():
         factor = terms.factors[name]
         parts.append((loads, terms.other_factors[name] - factor if name in fixed else factor))
-    return combined([(no_loads(structure.supports.fixed.shape, structure.actions), 1.0), *parts])
+    return combined([(structure.unloaded, 1.0), *parts])
