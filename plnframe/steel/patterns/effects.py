@@ -189,7 +189,7 @@ class TakenOff(SampledTerm):
             ones = np.ones(gains.shape[2])
             total[rows] = gains @ ones
             sizes[rows] = np.abs(gains, out=gains) @ ones
-        return np.array([sizes - total, sizes + total]) / 2
+        return np.asarray(np.array([sizes - total, sizes + total]) / 2)
 
     def _gains(self, effects: Effects) -> Floats:
         """What taking off each lot adds to each effect, (effect, lot). Movements are left out."""

@@ -128,10 +128,10 @@ class _Search:
 
     def _solved(self, forces: Sequence[str], points: Points) -> dict[str, Floats]:
         """Each force with every span loaded, (row of points, section, combination)."""
-        members, x, after = (column.repeat(len(self.factors)) for column in points)
-        owners = members * self._count + np.resize(self.combinations, len(x))
-        rows, weights = interpolation(self._pieces, (owners, x, after))
-        shape = -1, len(_SECTIONS), len(self.factors)
+        (members, x, after), count = points, len(self.factors)
+        owners = (members[:, None] * self._count + self.combinations).ravel()
+        rows, weights = interpolation(self._pieces, (owners, x.repeat(count), after.repeat(count)))
+        shape = -1, len(_SECTIONS), count
         return {
             force: np.einsum("pn,pn->p", weights, self.diagrams.values[force][rows]).reshape(shape)
             for force in forces
