@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache
 from itertools import chain
 from typing import NamedTuple
 
@@ -37,6 +38,7 @@ from plnframe.traffic.terms.other_factor import AtOtherFactor, OtherFactor
 Factors = Mapping[str, float]
 
 MAX_ARRANGEMENTS = 1000  # of one combination, each of which is a nonlinear solution
+_AT_ONCE = 32  # of the targets that fall furthest short, whose arrangements are compared
 _DISTINCT = 0.02  # of the chief pattern of axial forces: a slighter one is left out of a fit
 _OUTWEIGHS = 1e4  # times a member's axial force: so much sway leaves it only to break ties
 
@@ -161,12 +163,17 @@ class LinearFrame:
             lambda rows: joined(self.system.solve([loadings[row] for row in rows])),
         )
 
-    def worst_loads(self, effect: Effects, sign: Floats) -> dict[str, Loading]:
-        """Those of each term in the arrangement that is worst for one effect."""
-        return {
-            name: term.loading(term.arrangements(effect, np.sign(factor) * sign)[0])
+    def worst_loads(self, effects: Effects, signs: Floats) -> list[dict[str, Loading]]:
+        """Those of each term in the arrangement that is worst for each effect."""
+        by_term = {
+            name: [*map(cache(term.loading), term.arrangements(effects, np.sign(factor) * signs))]
             for name, (factor, term) in self.terms.items()
         }
+        return [{name: own[row] for name, own in by_term.items()} for row in range(len(signs))]
+
+    def placing(self, effect: Effects, sign: Floats) -> Placing:
+        """The arrangement that is worst for one effect."""
+        return Placing(self.worst_loads(effect, sign)[0], self.causes(effect, sign)[0])
 
     def causes(self, effects: Effects, signs: Floats) -> list[dict[str, Extreme]]:
         """The record of each term in the arrangement that is worst for each effect."""
@@ -194,13 +201,17 @@ class LinearFrame:
             short = worst - self._effects(target, responses).max(axis=0)
             loads: dict[int, dict[str, Loading]] = {}  # by the target that asked for them
             while (short > target.allowance).any():
-                row = int(np.argmax(short / target.allowance))
-                one = slice(row, row + 1)
-                loads[row] = self.worst_loads(target.effects.taken(one), target.signs[one])
-                check_count(len(responses) + 1)
-                responses.append(self.under(Placing(loads[row], {})))
-                short = np.minimum(short, worst - self._effects(target, responses[-1:])[0])
-                short[row] = 0  # no arrangement comes closer than its own
+                rows = np.argsort(-short / target.allowance, kind="stable")[:_AT_ONCE]
+                rows = rows[(short > target.allowance)[rows]]
+                tried = self.worst_loads(target.effects.taken(rows), target.signs[rows])
+                solved = self.responses([self.live_loads(Placing(own, {})) for own in tried])
+                gaps = worst - self._effects(target, solved)
+                gaps[np.arange(len(rows)), rows] = 0  # no arrangement comes closer than its own
+                while (is_short := (short > target.allowance)[rows]).any():
+                    best = (is_short * (short / target.allowance)[rows]).argmax()
+                    loads[rows[best]], short = tried[best], np.minimum(short, gaps[best])
+                    responses.append(solved[best])
+                    check_count(len(responses))
             if len(rows := np.array([*loads])):
                 causes = self.causes(target.effects.taken(rows), target.signs[rows])
                 found += map(Placing, loads.values(), causes)
@@ -274,7 +285,7 @@ def heaviest(problem: FrameProblem, factors: Factors, system: System) -> list[Pl
 
     for sign in (-1.0, 1.0):
         frame, signs = linear_frame(problem, factors, {}, system, sway), np.array([sign])
-        placing = Placing(frame.worst_loads(effect, signs), *frame.causes(effect, signs))
+        placing = frame.placing(effect, signs)
         response = frame.under(placing)
         (pressure,) = -shares * effects_under([response], axial_forces(structure))
         if pressure.sum() > response.force_round_off * len(shares):

@@ -69,11 +69,8 @@ class RatingInFull:
         estimate = arranged.linear.with_fixed(arranged.cases[0].solved)
         if first := ratings_of(arranged.name, estimate, self._load, self._limits)[:1]:
             rating, effect, sign = first[0]
-            loads, (causes,) = (
-                arranged.linear.worst_loads(effect, sign),
-                arranged.linear.causes(effect, sign),
-            )
-            trial = self._solved(Placing(loads, causes), min(rating.factor, _GROWTH) or 1.0)
+            placing = arranged.linear.placing(effect, sign)
+            trial = self._solved(placing, min(rating.factor, _GROWTH) or 1.0)
         elif arranged.heaviest and self._load in arranged.heaviest[0].loads:  # it acts through sway
             trial = self._solved(arranged.heaviest[0], 1.0)
         else:
