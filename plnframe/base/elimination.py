@@ -41,7 +41,7 @@ def dissected_order(count: int, pairs: Ints) -> Ints:
 
     The vertices at one distance from a corner cut the graph in two. The halves are eliminated
     first, each by itself, and the cut last. Each half is cut in the same way, from whichever corner
-    gives the shortest cut. In a space frame that takes a third of the work of minimum degree.
+    gives the shortest cut. That takes about half the work of minimum degree.
     """
     graph = _graph(count, pairs)
     graph += graph.T
@@ -50,23 +50,21 @@ def dissected_order(count: int, pairs: Ints) -> Ints:
     graph = _graph(count, pairs[~is_hub[pairs].any(axis=1)])
     part = connected_components(graph, directed=False)[1]
     distances = _from_corners(graph, part)
-    vertices, last_first = np.flatnonzero(~is_hub), [np.flatnonzero(is_hub)]
+    # The place in the order at which each vertex's part begins, which also names that part.
+    begins = np.where(is_hub, count, np.searchsorted(np.sort(part), part))
+    vertices = np.flatnonzero(~is_hub)
     while len(vertices):
-        _, part[vertices], sizes = np.unique(
-            part[vertices], return_inverse=True, return_counts=True
-        )
-        own = part[vertices]
+        _, own, sizes = np.unique(begins[vertices], return_inverse=True, return_counts=True)
         sides = np.array([
             np.sign(distance - np.rint(np.bincount(own, distance) / sizes)[own])
-            for distance in distances[:, vertices]
+            for distance in np.take(distances, vertices, axis=1)
         ])  # fmt: skip
         shortest = np.argmin([np.bincount(own, side == 0) for side in sides], axis=0)
         side = sides[shortest[own], np.arange(len(own))] * (sizes[own] > _UNCUT)
-        cuts = vertices[side == 0]
-        last_first.append(cuts[np.argsort(part[cuts], kind="stable")])
-        part[vertices] = 2 * own + (side > 0)
+        nearer, further = (np.bincount(own, side == sign)[own].astype(int) for sign in (-1, 1))
+        begins[vertices] += nearer * (side >= 0) + further * (side == 0)
         vertices = vertices[side != 0]
-    return np.concatenate(last_first[::-1])
+    return np.argsort(begins, kind="stable")
 
 
 def _from_corners(graph: Any, part: Ints) -> Floats:

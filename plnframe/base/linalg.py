@@ -45,6 +45,8 @@ _MANY_COLUMNS = 64
 _BAND_WORK = 1e9
 _BAND_WORK_ALONE = 6e10
 _WORK_FOR_THREADS = 1e10  # likewise: on less, they spend longer in waiting than in working
+# Bandwidth squared over size. With less, as in a plane, CHOLMOD's own order is as good as any.
+_FLAT = 10
 
 
 @cache
@@ -143,8 +145,8 @@ class Pattern:
     """Where a symmetric matrix has entries, and the `method` that suits it.
 
     Each pair of `first` and `second` stands for itself and its mirror image, and repeated pairs add
-    up. The methods take the values of the entries, in the same order. If the matrix is worth
-    dissecting, `vertices` numbers the equations that have the same neighbours, as a node's do.
+    up. The methods take the values of the entries, in the same order. For dissection, `vertices`
+    gives one number to the equations that have the same neighbours, as a node's do.
     """
 
     def __init__(self, size: int, first: Ints, second: Ints, vertices: Ints | None = None) -> None:
@@ -244,8 +246,8 @@ class Pattern:
 
     @cached_property
     def _sparse_order(self) -> Ints | None:
-        """That in which a sparse factorisation eliminates the equations."""
-        if self._vertices is None:
+        """That in which a sparse factorisation eliminates the equations, if it is costly."""
+        if self._vertices is None or self.size * self.bandwidth**2 <= _BAND_WORK:
             return None
         from plnframe.base.elimination import dissected_order
 
@@ -311,7 +313,8 @@ class Pattern:
     def _cholmod(self, entries: Floats) -> Solver:
         matrix = cholmod_package().matrix
         spmatrix = cholmod_package().spmatrix
-        order = {} if self._sparse_order is None else {"p": matrix(self._sparse_order.astype(int))}
+        dissected = self._sparse_order if self.bandwidth**2 > _FLAT * self.size else None
+        order = {} if dissected is None else {"p": matrix(dissected.astype(int))}
         lower = self._lower(entries).tocoo()
         parts = [matrix(lower.data), matrix(lower.row.astype(int)), matrix(lower.col.astype(int))]
         del lower  # neither copy may sit beside the factor, at the peak of memory

@@ -204,8 +204,7 @@ class Equations:
         self._is_free = (rows >= 0) & (columns >= 0)
         nodes, direction = np.divmod(self.free_dofs, self.numbers.shape[1])
         of_floors = (structure.floor_leaders[nodes] >= 0) & structure.is_in_plan[direction]
-        # In a plane, dissection is no better than the solvers' own orders.
-        vertices = nodes + len(self.numbers) * of_floors if structure.kind == "space" else None
+        vertices = nodes + len(self.numbers) * of_floors
         self.pattern = Pattern(len(nodes), rows[self._is_free], columns[self._is_free], vertices)
         has_followers = len(structure.links) or structure.diaphragms
         self._twice = self._mirrored_onto_diagonal() if has_followers else np.zeros(0, int)

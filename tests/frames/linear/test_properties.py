@@ -294,7 +294,8 @@ def test_every_factorisation_agrees_with_the_dense_one(kind, method, monkeypatch
     monkeypatch.setattr(symmetric, "DENSE_SIZE", 0)
     monkeypatch.setattr(symmetric, "has_cholmod", lambda: method == "CHOLMOD")
     if method != "banded Cholesky":
-        monkeypatch.setattr(symmetric, "_BAND_BYTES", 0)
+        for name in ("_BAND_BYTES", "_BAND_WORK", "_FLAT"):  # so that it is dissected too
+            monkeypatch.setattr(symmetric, name, 0)
     result = solution(model)
     assert (dense.method, result.method) == ("dense Cholesky", method)
     assert result.warnings == ()  # refinement would mend a faulty factorisation, but would say so
