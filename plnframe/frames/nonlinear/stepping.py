@@ -26,6 +26,7 @@ from plnframe.frames.nonlinear.equilibrium import Equilibrium, Failure, Solution
 from plnframe.frames.nonlinear.kinks import find_kinks, is_one_way, lowest_modes
 from plnframe.frames.recovery.axial_forces import axial_forces
 from plnframe.frames.result import LARGE_ROTATION
+from plnframe.frames.structure.curves import Contact
 from plnframe.frames.structure.loads import NO_MEMBER_LOADS, Loading, combined
 
 _SMALLEST_STEP = 5e-4  # of the load carried so far, which is reported to three digits
@@ -78,6 +79,8 @@ def apply_load(
             failures = [*failures, outcome][-_FAILURES_KEPT:]
             failed_at, step = target, (target - carried) / 2
             state = state if carried else equilibrium.at_rest()
+            if not carried and _gives_way_under_any_load(equilibrium, failures):
+                break
         elif target == 1:
             return outcome._replace(iterations=iterations)
         else:
@@ -100,6 +103,16 @@ def apply_load(
     )
     failure = failure._replace(response=last_stable or failure.response)
     return _explained(equilibrium, state, carried, failure, is_rough=is_rough)
+
+
+def _gives_way_under_any_load(equilibrium: Equilibrium, failures: list[Failure]) -> bool:
+    """A frame that runs away with no axial forces and nothing yielding is a mechanism.
+
+    The load has been halved several times, in case the frame is only very flexible.
+    """
+    curves = (curve for law in equilibrium.laws for curve, _ in law.curve_points)
+    runaways = sum(failed.reason == "runaway" and not failed.state.axial for failed in failures)
+    return runaways == _FAILURES_KEPT and all(isinstance(curve, Contact) for curve in curves)
 
 
 def _has_buckled(equilibrium: Equilibrium, stable: Response, failure: Failure) -> bool:

@@ -232,3 +232,16 @@ def test_buckling_factors_that_are_sought_together_are_those_of_each_alone(monke
         assert how_it_buckles(together[name].buckling) == how_it_buckles(alone.buckling)
         for found, expected in zip(together[name].buckling.shapes, alone.buckling.shapes, strict=True):
             assert found.displacements == approx(expected.displacements, abs=1e-9)
+
+
+@pytest.mark.parametrize("order", [1, 2])
+def test_a_beam_that_overturns_is_not_tried_under_ever_smaller_loads(order, monkeypatch):
+    monkeypatch.undo()
+    supports = {"B": {"ux": "fixed", "uy": "lift_off"}, "C": {"uy": "lift_off"}}
+    load = {"nodal": [{"node": "A", "fy": -900}]}
+    model = frame({"A": [0, 0], "B": [2, 0], "C": [6, 0]}, {"AB": {}, "BC": {}}, supports, load)
+    solved, solve_steps = [], copies.solve_steps
+    monkeypatch.setattr(copies, "solve_steps", lambda *given: solved.append(1) or solve_steps(*given))
+    case = analysed(model | {"analysis": {"order": order}}).cases["load"]
+    assert (case.status, case.carried, case.findings[0].code) == ("unstable", 0, "gives_way")
+    assert len(solved) < 100
