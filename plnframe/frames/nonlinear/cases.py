@@ -16,7 +16,7 @@ from plnframe.frames.linear.mechanism import find_mechanism
 from plnframe.frames.linear.response import Response
 from plnframe.frames.linear.steps import Solving, in_batches, joined, run_together
 from plnframe.frames.nonlinear.equilibrium import DEFAULT_ITERATIONS, Equilibrium, Solution, State
-from plnframe.frames.nonlinear.kinks import buckling_of
+from plnframe.frames.nonlinear.kinks import buckling_of, is_one_way
 from plnframe.frames.nonlinear.laws import (
     Bending,
     Connections,
@@ -95,7 +95,11 @@ def _solve_case(
     loading = problem.loading(name)
     equilibrium = replace(equilibrium_for(problem, loading, equations, limit), collapses=collapses)
     start = None
-    if near and equilibrium.laws and all(isinstance(law, Soil) for law in equilibrium.laws):
+    # In a gap, a pile would stay wherever it was put.
+    has_one_state = (
+        isinstance(law, Soil) and not is_one_way(law).any() for law in equilibrium.laws
+    )
+    if near and equilibrium.laws and all(has_one_state):
         axial = near[0][0].members.tangent.axial if equilibrium.second_order else None
         if axial:
             tensions = sum(weight * axial_forces(part).mean for part, weight in near)

@@ -245,3 +245,17 @@ def test_a_beam_that_overturns_is_not_tried_under_ever_smaller_loads(order, monk
     case = analysed(model | {"analysis": {"order": order}}).cases["load"]
     assert (case.status, case.carried, case.findings[0].code) == ("unstable", 0, "gives_way")
     assert len(solved) < 100
+
+
+@pytest.mark.parametrize("gap", [0.0, 0.004])
+def test_a_pile_that_nothing_pushes_is_not_left_where_its_neighbours_were(gap, monkeypatch):
+    monkeypatch.setattr(neighbours, "_FIRST_WAVE", 2)
+    curve = {"points": [[0, 0], [gap, 0] if gap else [0.002, 40], [0.01, 100], [1, 200]]}
+    model = pile({"fx": 60}, {"site": curve}, analysis={"order": 1, "combinations_only": True})
+    model["cases"]["weight"] = {"nodal": [{"node": "A", "fy": -500}]}
+    model["combinations"] = {f"c{push}": {"load": push, "weight": 1.0} for push in (0.5, 1.0, 0.7, 0.0)}
+    result = analysed(model).cases
+    monkeypatch.undo()
+    assert result["c0.0"].displacements["A"][0] == 0
+    if gap:  # in which it never starts from them
+        assert result["c0.7"].iterations == analysed(model).cases["c0.7"].iterations > 1
