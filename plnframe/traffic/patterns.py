@@ -226,7 +226,9 @@ class PatternedCase(Term):
         """The same effects, such that those which must be equal are asked about once."""
         name, (members, x, after) = effects.name, effects.points(self.structure)
         if not name.startswith(("moment", "deflection")):
-            x = x * (np.isin(members, self._parts.member) | self._solved.held.is_founded(effects))
+            along = [action == QUANTITIES[name].action for action, _ in self._kinds]
+            loaded = self._parts.member[self._parts.sizes[:, along].any(axis=1)]
+            x = x * (np.isin(members, loaded) | self._solved.held.is_founded(effects))
         has_points = np.isin(members, self._parts.member[self._parts.length == 0])
         return Effects(name, members, x, after & has_points)
 

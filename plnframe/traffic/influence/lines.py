@@ -19,7 +19,7 @@ SAME_PLACE = SLIVER / 100  # of that length: closer places differ only by round-
 # Chebyshev's points: none is at a jump, and they fit best.
 KNOTS = (1 - np.cos(np.pi * (np.arange(4) + 0.5) / 4)) / 2
 TO_POWERS = np.linalg.inv(np.vander(KNOTS, increasing=True))
-ZERO = 1e-10  # of a line's greatest ordinate: less is round-off
+_ZERO = 1e-10  # of a line's greatest ordinate: less is round-off
 _SETTLED = 1e-4  # of the length in which a zero lies: so short a step leaves only its cube
 _MOST_STEPS = 30
 _LEAST_REACH = 0.01  # of the route's length: two cubics are one if they agree over this much
@@ -226,7 +226,7 @@ class Lines:
 
         They are the areas of `adverse`, without making those lines.
         """
-        zero = ZERO * np.abs(self.cubics[0]).max(axis=1, keepdims=True)
+        zero = _ZERO * np.abs(self.cubics[0]).max(axis=1, keepdims=True)
         whole = _area(self.cubics, self.lengths)
         line, piece, cuts = self._crossings(zero)
         whole[line, piece], ends = 0, self.lengths[line, piece, None]
@@ -285,7 +285,7 @@ class Lines:
         change = np.abs(shifted(lines.cubics[..., :-1], lengths[:, :-1]) - lines.cubics[..., 1:])
         over = np.maximum(lengths[:, :-1] + lengths[:, 1:], _LEAST_REACH * self.reach)
         is_new = np.ones(lengths.shape, bool)
-        is_new[:, 1:] = (value_of(change, over) > ZERO * lines.sizes()) & (lengths[:, 1:] > 0)
+        is_new[:, 1:] = (value_of(change, over) > _ZERO * lines.sizes()) & (lengths[:, 1:] > 0)
         joined = lines.starting_at(is_new)
         starts = joined.breaks[:, :-1]
         return Lines(
@@ -305,7 +305,7 @@ class Lines:
 
         Their areas are the effects of a unit lane load.
         """
-        zero = ZERO * self.sizes()
+        zero = _ZERO * self.sizes()
         line, piece, cuts = self._crossings(zero)
         row, part = np.nonzero(cuts < np.inf)
         line, rank = line[row], np.arange(len(row)) - np.searchsorted(line[row], line[row])

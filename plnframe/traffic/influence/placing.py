@@ -20,7 +20,6 @@ from plnframe.frames.recovery.search import SAME_VALUE
 from plnframe.traffic.influence.lines import (
     SAME_PLACE,
     SLIVER,
-    ZERO,
     Lines,
     along,
     stacked,
@@ -30,6 +29,7 @@ from plnframe.traffic.influence.lines import (
 from plnframe.traffic.roads.vehicles import Traffic, Vehicle
 
 _VALUES_AT_ONCE = 30_000  # lines times stretches of travel: so many stay in the processor's cache
+_TRACE = 2e-10  # of a line's size: a peak so low is round-off, as it is in `Lines.adverse`
 _NEARLY = 1 - 1e-6  # of what is known to be reached: round-off must not rule out its equal
 # Of the route's length: steps that leave axles where they are, or take them to a section's two
 # sides.
@@ -118,7 +118,7 @@ def _worst(
     tops, places = lines.tops()
     tops *= lines.lengths > 0
     peak, at_peak = tops.max(axis=1), along(places, tops.argmax(axis=1))
-    is_adverse = peak > (0 if traffic.drops_relieving_axles else ZERO * lines.sizes()[:, 0])
+    is_adverse = peak > (0 if traffic.drops_relieving_axles else _TRACE * lines.sizes()[:, 0])
     for number, vehicle in enumerate(traffic.vehicles):
         heavier, size = (1 + traffic.impact) * vehicle.factor, len(vehicle.loads)
         to_beat = (value - vehicle.factor * lane) / heavier
