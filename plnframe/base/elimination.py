@@ -157,7 +157,8 @@ class BandFactors:
         solution = np.zeros(((len(self._steps) + 1) * width, loads.shape[1]))
         solution[:size] = loads
         x = solution.reshape(-1, width, loads.shape[1])
-        for k, (inverse, signs, coupling) in enumerate(self._steps):
+        first = int(loads.any(axis=1).argmax()) // width  # nothing comes from unloaded blocks
+        for k, (inverse, signs, coupling) in enumerate(self._steps[first:], first):
             x[k] = signs * (inverse @ x[k])
             x[k + 1] -= coupling @ x[k]
         for k, (inverse, signs, coupling) in reversed(list(enumerate(self._steps))):

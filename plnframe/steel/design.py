@@ -304,7 +304,10 @@ def _designed(problem: DesignProblem, solve: Solver, shake: Shaker) -> FrameResu
     checked = MemberChecks(result, Basis(table.code, table.method))
     if in_full := with_patterns_in_full(problem, result, checked.combinations, checked.for_solving):
         return _designed(in_full, solve, shake)
-    service = _with_rotations_told_once(solve(problem.service)) if problem.service else None
+    service = None
+    if problem.service:
+        in_service = replace(problem.service, saves_memory=strength.problem.saves_memory)
+        service = _with_rotations_told_once(solve(in_service))
     plan = _without_unsolved(problem.service_plan, service) if service else problem.service_plan
     design = check_design(result, checked, service, plan)
     unchecked = {check.member for check in design.not_checked}

@@ -64,6 +64,7 @@ Bounds = tuple["Peaks", "Peaks"]  # the least and the greatest
 NOISE = 0.01  # of a response's `force_round_off`: forces within this of each other are equal
 _DEFLECTION_NOISE = 1e-12  # of the largest displacement: likewise for members that hardly move
 _MEMBERS_AT_ONCE = 20_000  # bounds the memory of a search
+_STRETCHES_AT_ONCE = 4096  # so that their samples stay in the processor's cache
 _LONGEST_WAVE = 2.0  # of k L, where k² = N / EI: up to it a polynomial meets a beam-column to 1e-8
 _MOST_PIECES = 100  # for a taut rod, whose moment is level except at its very ends
 NODES = (1 - np.cos(np.linspace(0, np.pi, 9))) / 2  # Chebyshev's, as fractions of a stretch
@@ -227,15 +228,20 @@ class Diagrams:
             return np.zeros((len(self.member), 1))
         return np.asarray(_TO_SAMPLES.T @ self.values[name].T).T  # column by column, for speed
 
+    def sampled_range(self, name: str) -> Floats:
+        """By stretch: the least sample, the greatest, and how far the diagram may pass them."""
+        found = np.zeros((3, len(self.member)))
+        for first in range(0, len(self.member) if name in self.values else 0, _STRETCHES_AT_ONCE):
+            rows = slice(first, first + _STRETCHES_AT_ONCE)
+            samples = (_TO_SAMPLES.T @ self.values[name][rows].T).T
+            found[:, rows] = samples.min(axis=1), samples.max(axis=1), rise_between(samples)
+        return found
+
     def range_of(self, name: str) -> Floats:
         """Bounds on a diagram in each stretch, (low or high, stretch)."""
         if name not in self._ranges:
-            self._ranges[name] = found = np.zeros((2, len(self.member)))
-            for first in range(0, len(self.member) if name in self.values else 0, _MEMBERS_AT_ONCE):
-                rows = slice(first, first + _MEMBERS_AT_ONCE)
-                samples = (_TO_SAMPLES.T @ self.values[name][rows].T).T
-                rise = rise_between(samples)
-                found[:, rows] = samples.min(axis=1) - rise, samples.max(axis=1) + rise
+            low, high, rise = self.sampled_range(name)
+            self._ranges[name] = np.array([low - rise, high + rise])
         return self._ranges[name]
 
     def at(self, name: str, rows: Ints, t: Floats) -> Floats:

@@ -506,11 +506,8 @@ def _greatest_forces(diagrams: Diagrams) -> dict[str, Floats]:
     greatest: dict[str, Floats] = {}
     firsts = first_of_each(diagrams.member)
     for force in Forces._fields:
-        samples = diagrams.sampled(force)
-        most, least = (
-            np.maximum.reduceat(extreme, firsts).clip(0)
-            for extreme in (samples.max(axis=1), -samples.min(axis=1))
-        )
+        low, high, _ = diagrams.sampled_range(force)
+        most, least = (np.maximum.reduceat(extreme, firsts).clip(0) for extreme in (high, -low))
         if force == "axial":
             greatest |= {"tension": most, "compression": least}
         else:

@@ -1,5 +1,6 @@
 """The forces under the patterns that may govern, for the checks and for the envelope."""
 
+from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -130,7 +131,7 @@ class PatternedForces:
         number = int(np.searchsorted(self._first_loadings, loading, "right")) - 1
         _, effects, patterns = self._searched[number]
         run = effects.runs[member]
-        row = np.searchsorted(patterns.run, run) + loading - self._first_loadings[number]
+        row = bisect_left(patterns.run, run) + loading - self._first_loadings[number]
         near = effects.near[run]
         is_off, matters = (
             column[row, : len(near)] for column in (patterns.is_off, patterns.matters)
