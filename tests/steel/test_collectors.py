@@ -55,6 +55,7 @@ def test_links_as_a_floor_stop_the_run_and_a_diaphragm_fails_the_inner_column():
     assert doubts >= {("links_as_floor", "M1"), ("links_as_floor", "M2")}
     model |= {"rigid_links": {}}
     model["diaphragms"] = {"first": ["M1", "*_1"], "roof": ["M2", "*_2"]}
+    model["cases"]["L"]["patterned"] = False  # as it was for the figure
     assert analysed(model).design.checks["c-B2_1"].ratio == approx(1.07, abs=0.02)
 
 

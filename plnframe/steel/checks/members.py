@@ -40,6 +40,7 @@ from plnframe.steel.checks.remedies import (
 from plnframe.steel.checks.strengths import Strengths
 from plnframe.steel.combinations import patterned_cases
 from plnframe.steel.direct_analysis import STIFFNESS_FACTOR
+from plnframe.steel.patterns.compression import Amplification
 from plnframe.steel.patterns.forces import PatternedForces, Searched, searched_loads
 from plnframe.steel.sections import shapes_of
 from plnframe.steel.specification.braces import point_brace
@@ -137,7 +138,9 @@ class MemberChecks:
         superposed, self.for_solving = searched_loads(result, self.combinations, solved, rough)
         if not superposed:
             return solved
-        self.patterned = PatternedForces(solved, superposed)
+        self.patterned = PatternedForces(solved, superposed, Amplification(result, bracing))
+        if not getattr(self.problem, "unloaded", None):  # or they are solved already
+            self.for_solving += self.patterned.for_solving
         self._origin = self.patterned.origin
         self.greatest = _greatest_forces(self.patterned.diagrams)
         return self.patterned.diagrams

@@ -1,7 +1,7 @@
 """The forces under the patterns that may govern, for the checks and for the envelope."""
 
 from bisect import bisect_left
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -9,13 +9,14 @@ import numpy as np
 
 from plnframe.base.arrays import Floats, Ints, Mask, ragged, ratio, rows_of
 from plnframe.frames.recovery.case_envelope import SharedLoad
-from plnframe.frames.recovery.diagrams import NODES, Diagrams, cut_at, points_in
+from plnframe.frames.recovery.diagrams import DIAGRAMS, NODES, Diagrams, cut_at, points_in
 from plnframe.frames.result import FrameResult
 from plnframe.frames.structure.frame import Structure
 from plnframe.frames.topology import Topology
 from plnframe.steel.checks.peaks import DIAGRAM_OF, combined_ratio, in_order
 from plnframe.steel.checks.strengths import Strengths
 from plnframe.steel.direct_analysis import DesignProblem
+from plnframe.steel.patterns.compression import Amplification
 from plnframe.steel.patterns.effects import SpanEffects, TakenOff
 from plnframe.steel.patterns.search import Patterns, worst_patterns
 from plnframe.steel.patterns.spans import (
@@ -27,6 +28,7 @@ from plnframe.steel.patterns.spans import (
 from plnframe.steel.patterns.strengths import rough_strengths, sharing_cb
 
 _TRACE = 1e-3
+_MOST_AMPLIFIED = 0.01  # of a ratio: a pattern whose compression may add more is solved in full
 # On the forces of a pattern in a frame with columns. Superposition keeps the axial forces and the
 # notional loads of the whole load, which left ratios up to 0.4% short of those solved in full.
 # It also covers the loads on the offsets at a joint, which come and go together.
@@ -107,22 +109,29 @@ class PatternedForces:
     """The solved combinations, followed by further loadings that hold the patterns.
 
     In one such loading each run has a pattern and a combination of its own, or else no diagrams.
-    `origin` is the number of the solved loading, by (loading, member).
+    `origin` is the number of the solved loading, by (loading, member). The patterns `for_solving`
+    press some member so much harder than the whole load does that they must be solved in full.
     """
 
-    def __init__(self, solved: Diagrams, searched: list[Searched]) -> None:
+    def __init__(
+        self, solved: Diagrams, searched: list[Searched], amplified: Amplification
+    ) -> None:
         """`solved` is used up."""
         self._searched = [own._replace(patterns=_distinct(own.patterns)) for own in searched]
         origin = [np.indices((solved.loading.max() + 1, solved.member.max() + 1))[0]]
         parts, self._first_loadings = [solved], []
-        for _, effects, patterns in self._searched:
+        self.for_solving: list[Searched] = []
+        for load, effects, patterns in self._searched:
             self._first_loadings.append(first := sum(map(len, origin)))
             rank = ragged(np.bincount(patterns.run))[1]
             of_runs = np.zeros((rank.max(initial=-1) + 1, len(effects.near)), int)
             of_runs[rank, patterns.run] = patterns.combination
             origin.append(of_runs[:, effects.runs])
             if len(rank):
-                parts.append(_under_patterns(effects, patterns, solved, first + rank))
+                found, rows = _under_patterns(effects, patterns, solved, first + rank, amplified)
+                parts.append(found)
+                pressing = patterns.taken(rows)._replace(share=np.ones(len(rows)))
+                self.for_solving.append(Searched(load, effects, pressing))
         self.origin: Ints = np.concatenate(origin)
         self.diagrams = in_order(parts)
 
@@ -177,9 +186,16 @@ def _allowances(structure: Structure) -> tuple[float, Floats]:
 
 
 def _under_patterns(
-    effects: SpanEffects, patterns: Patterns, solved: Diagrams, loadings: Ints
-) -> Diagrams:
-    """The solved diagrams of each pattern's run and combination, less the spans taken off."""
+    effects: SpanEffects,
+    patterns: Patterns,
+    solved: Diagrams,
+    loadings: Ints,
+    amplified: Amplification,
+) -> tuple[Diagrams, Ints]:
+    """The solved diagrams of each pattern's run and combination, less the spans taken off.
+
+    And the patterns that add too much compression for that to serve.
+    """
     by_run = np.argsort(effects.runs, kind="stable")
     firsts, counts = rows_of(effects.runs[by_run], patterns.run)
     pattern, rank = ragged(counts)
@@ -202,16 +218,35 @@ def _under_patterns(
         values[force] = left = whole - (basis[stretch] @ coordinates[pair, :, None])[:, :, 0]
         left[np.abs(left).max(axis=1) <= effects.noise(force)] = 0
 
-    # What the far lots may leave out is made up, as a share of the member's greatest ratio.
-    p, *m = (
-        values[force] / strength[found.member, None]
-        for force, strength in effects.strengths.items()
-    )
+    p, m = _shares_of_strength(effects, found.member, values)
     greatest = np.zeros(len(effects.runs))
-    np.maximum.at(greatest, found.member, combined_ratio(np.abs(p), np.abs(m).sum(0)).max(axis=1))
-    made_up = patterns.factor[pattern[pair]] * ratio(effects.shortfall, greatest)[found.member]
+    np.maximum.at(greatest, found.member, combined_ratio(p, m).max(axis=1))
+
+    # Added compression amplifies the bending.
+    factor = patterns.factor[pattern[pair]]
+    pressed = (-own["axial"].min(axis=1) for own in (found.values, values))
+    forces = *pressed, factor * effects.on_storey[found.member]
+    by_plane = {name: amplified.of(name, found.member, *forces) for name in effects.structure.beams}
+    at_most = combined_ratio(p, m * np.max([*by_plane.values()], axis=0)[:, None]).max(axis=1)
+    pressing = np.unique(pattern[pair[at_most > greatest[found.member] + _MOST_AMPLIFIED]])
+    near = patterns.is_off[pressing] & patterns.matters[pressing]
+    pressing = pressing[near[:, : effects.near.shape[1]].any(axis=1)]  # far lots name no spans
+    for force, left in values.items():
+        if (plane := DIAGRAMS[force].action) in by_plane:
+            left *= np.where(np.isin(pattern[pair], pressing), 1.0, by_plane[plane])[:, None]
+
+    # What the far lots may leave out is made up, as a share of the member's greatest ratio.
+    made_up = factor * ratio(effects.shortfall, greatest)[found.member]
     in_stretching, in_bending = _allowances(effects.structure)
     for force, left in values.items():
         allowance = in_stretching if force == "axial" else in_bending[found.member]
         left *= (1 + made_up + allowance)[:, None]
-    return replace(found, loading=loadings[pattern[pair]], values=values)
+    return replace(found, loading=loadings[pattern[pair]], values=values), pressing
+
+
+def _shares_of_strength(
+    effects: SpanEffects, members: Ints, values: Mapping[str, Floats]
+) -> tuple[Floats, Floats]:
+    """Roughly p and m, at the nodes of each stretch."""
+    p, *m = (np.abs(values[force]) / own[members, None] for force, own in effects.strengths.items())
+    return p, np.sum(m, axis=0)

@@ -219,3 +219,41 @@ def test_the_extremes_of_an_envelope_are_those_of_its_diagrams(frame):
             low, high = drawn[f"min_{name}"][row].min(), drawn[f"max_{name}"][row].max()
             assert sides["min"].value - 1e-5 <= low <= high <= sides["max"].value + 1e-5
             assert (sides["min"].value, sides["max"].value) == approx((low, high), abs=0.01 * max(-low, high) + 1e-5)
+
+
+def post_under_a_back_span(method, sways, live):
+    """Unloading the overhang presses the post harder. If it sways, it is a flagpole and the far support rolls."""
+    beam = {"section": "beam", "Lb": [0, 6], "Lcy": 6, "Lcz": 6}
+    post = {"section": "post", "ends": ["rigid" if sways else "pinned", "pinned"]}
+    members = {"GA": post, "AB": beam, "BC": beam}
+
+    def on(spans, w, direction="y"):
+        return [{"member": spans, "direction": direction, "w": w}]
+
+    return {
+        "kind": "plane",
+        "units": {"force": "kip", "length": "ft"},
+        "materials": {"steel": {"E": "29000 ksi", "Fy": "50 ksi"}},
+        "design": design(method, braced_at="[ABC]"),
+        "sections": {"post": {"shape": "HSS7X7X1/4" if sways else "HSS5X5X1/4"}, "beam": {"shape": "W24X76"}},
+        "nodes": {"G": [0, 0], "A": [0, 20], "B": [24, 20], "C": [42, 20]},
+        "members": {name: {"nodes": list(name)} | keys for name, keys in members.items()},
+        "supports": {"G": "fixed", "B": "roller"} if sways else {"G": "pinned", "B": "pinned"},
+        "cases": {
+            "D": {"kind": "dead", "distributed": on(["AB", "BC"], -0.3)},
+            "L": {"kind": "live", "distributed": on(live[0], live[1]), "patterned": len(live[0]) > 1},
+            "W": {"kind": "wind", "distributed": on("GA", 0.1 if sways else 0.2, "x")},
+        },
+    }
+
+
+@pytest.mark.parametrize(
+    ("method", "sways", "w"), [("LRFD", False, -2), ("ASD", False, -1.5), ("LRFD", True, -1.5), ("LRFD", True, -0.03)]
+)
+def test_a_pattern_that_adds_compression_amplifies_the_moment(method, sways, w):
+    patterned, typed = (
+        solved(post_under_a_back_span(method, sways, (spans, w))).design.checks["GA"].ratio
+        for spans in (["AB", "BC"], ["AB"])
+    )
+    # A pattern keeps the notional load of the whole load, which bends only the flagpole.
+    assert 0.9999 * typed <= patterned <= (1.06 if sways else 1.0001) * typed
