@@ -136,7 +136,7 @@ def test_the_manuals_examples_pass_a_strict_type_check(tmp_path):
         "plnframe.Case(kind='daed')  # type: ignore[arg-type]\n"
         "plnframe.solve('x').frame.cases['a'].reactions['A'].ux  # type: ignore[attr-defined]\n"
     )
-    command = [sys.executable, "-m", "mypy", "--strict", "--follow-imports=silent", *tmp_path.glob("*.py")]
+    command = [sys.executable, "-m", "mypy", "--strict", *tmp_path.glob("*.py")]
     checked = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
     assert pages
     assert checked.returncode == 0, checked.stdout
