@@ -303,6 +303,7 @@ def _designed(problem: DesignProblem, solve: Solver, shake: Shaker) -> FrameResu
 
     checked = MemberChecks(result, Basis(table.code, table.method))
     if in_full := with_patterns_in_full(problem, result, checked.combinations, checked.for_solving):
+        del strength, find_storeys, result, checked  # or two designs would be in memory
         return _designed(in_full, solve, shake)
     service = None
     if problem.service:

@@ -30,7 +30,7 @@ _FORCE_ROUND_OFF = 1e-10  # of the largest end force: ten times what refinement 
 # Of the largest load: what remains when fixed-end forces cancel, as under a free expansion.
 _LOAD_ROUND_OFF = 1e-13
 NOISE_MARGIN = 1e7  # times round-off: no error is measured against less, so that noise can converge
-_ON_A_SHELF = 1
+_ON_A_SHELF = 2
 Found = TypeVar("Found")
 Function = TypeVar("Function", bound=Callable[..., Any])
 

@@ -42,8 +42,6 @@ from plnframe.frames.structure.frame import Structure
 from plnframe.frames.structure.loads import NO_MEMBER_LOADS, Loading, MemberLoads
 
 _MEMBERS_AT_ONCE = 16_000  # over all the copies. It bounds the memory, and more are no quicker
-# A large frame may have twice that to reach so many copies, which share each pass over K's factor.
-_FEWEST_COPIES = 8
 _PIECE = 2  # members: about the memory that one piece of a mesh takes
 # Each frame's copies, by their count, for as long as a solution holds them or they are the latest.
 _IN_USE: WeakKeyDictionary[Structure, WeakValueDictionary[int, Structure]] = WeakKeyDictionary()
@@ -226,8 +224,7 @@ def in_batches(loadings: Sequence[Item], frame: Structure) -> list[Sequence[Item
             )
             size += _PIECE * len(mesh.start)
     total = len(loadings)
-    at_once = max(1, _MEMBERS_AT_ONCE // size, min(_FEWEST_COPIES, 2 * _MEMBERS_AT_ONCE // size))
-    count = -(-total // at_once)
+    count = -(-total // max(1, _MEMBERS_AT_ONCE // size))
     return [
         loadings[total * batch // count : total * (batch + 1) // count] for batch in range(count)
     ]

@@ -25,9 +25,8 @@ from plnframe.frames.recovery.envelopes import (
     reaction_names,
     rows_of,
 )
-from plnframe.frames.structure.frame import Structure
 from plnframe.frames.structure.loads import Loading
-from plnframe.frames.topology import Topology
+from plnframe.steel.patterns.compression import StoreyLoads
 from plnframe.steel.patterns.spans import SpanResponses
 
 _NEAR = 40  # spans that are followed one by one, besides those of the run itself
@@ -46,8 +45,7 @@ class SpanEffects:
     share their lots, so that a pattern gives the whole run's moments, as Cb needs.
 
     The worst pattern may still need only some spans of a lot. `shortfall` is the most by which that
-    would raise each member's ratio, at a factor of 1. `on_storey` is likewise the most compression
-    that a pattern adds to a column's whole storey, as when a wall takes less of the load.
+    would raise each member's ratio, at a factor of 1.
     """
 
     def __init__(self, responses: SpanResponses, runs: Ints, strengths: dict[str, Floats]) -> None:
@@ -73,20 +71,17 @@ class SpanEffects:
         self._far = np.zeros((len(members), kinds, size))
         ratios = self._gauges @ _interactions(gauges)
         reactions, span_by_span = [], np.zeros(ratios.shape[::2])
-        storey, feet = _storeys_of(structure)
-        tension = self._gauges[feet, :, :1] * strengths["axial"][feet, None, None]
-        on_storeys = np.zeros(storey.max() + 2)  # the last is for members in none
+        self.storey_loads = StoreyLoads(responses)
         for spans, loads, displacements in responses.in_chunks():
             coordinates = responses.coordinates(spans, displacements, members)
-            relief = sum_by(storey[feet], (coordinates[feet] @ tension)[..., 0], len(on_storeys))
-            on_storeys += np.maximum(relief, 0).sum(axis=1)
+            self.storey_loads.take_in(spans, coordinates)
             span_by_span += np.ones(len(spans)) @ np.abs(coordinates @ ratios)
             self._take_in(spans, coordinates)
             reactions.append(responses.reactions(loads, displacements))
         self.lots = np.concatenate([self._near_lots, self._greatest_far()], axis=1)
         del self._near_lots, self._far
         self.shortfall = (span_by_span - np.abs(self.lots @ ratios).sum(axis=1)).max(axis=1) / 2
-        self.on_storey = on_storeys[storey]
+        self.sway_growth = self.storey_loads.growth()
         self.reactions = np.concatenate(reactions)  # (span, support, direction)
         self.round_off = _ROUND_OFF * largest(
             responses.heaviest.end_forces / np.tile(structure.length_scale, 2)
@@ -158,16 +153,6 @@ class SpanEffects:
         """The size below which a force or a reaction is round-off."""
         is_moment = name.startswith(("m", "torsion"))
         return self.round_off * float(self.structure.length_scale.max() if is_moment else 1)
-
-
-def _storeys_of(structure: Structure) -> tuple[Ints, Ints]:
-    """The number of each member's storey, or -1, and the member at the foot of each column."""
-    numbers, feet = np.full(len(structure.lengths), -1), []
-    for number, storey in enumerate(Topology(structure).storeys):
-        for column in storey.columns:
-            numbers[column.members] = number
-            feet.append(column.members[0])
-    return numbers, np.array(feet, int)
 
 
 def _interactions(gauges: int) -> Floats:

@@ -127,11 +127,12 @@ class PatternedForces:
             of_runs = np.zeros((rank.max(initial=-1) + 1, len(effects.near)), int)
             of_runs[rank, patterns.run] = patterns.combination
             origin.append(of_runs[:, effects.runs])
+            rows = rank[:0]
             if len(rank):
                 found, rows = _under_patterns(effects, patterns, solved, first + rank, amplified)
                 parts.append(found)
-                pressing = patterns.taken(rows)._replace(share=np.ones(len(rows)))
-                self.for_solving.append(Searched(load, effects, pressing))
+            pressing = patterns.taken(rows)._replace(share=np.ones(len(rows)))
+            self.for_solving.append(Searched(load, effects, pressing))
         self.origin: Ints = np.concatenate(origin)
         self.diagrams = in_order(parts)
 
@@ -218,22 +219,25 @@ def _under_patterns(
         values[force] = left = whole - (basis[stretch] @ coordinates[pair, :, None])[:, :, 0]
         left[np.abs(left).max(axis=1) <= effects.noise(force)] = 0
 
-    p, m = _shares_of_strength(effects, found.member, values)
     greatest = np.zeros(len(effects.runs))
-    np.maximum.at(greatest, found.member, combined_ratio(p, m).max(axis=1))
+    np.maximum.at(greatest, found.member, _rough_ratios(effects, found.member, values))
 
     # Added compression amplifies the bending.
     factor = patterns.factor[pattern[pair]]
-    pressed = (-own["axial"].min(axis=1) for own in (found.values, values))
-    forces = *pressed, factor * effects.on_storey[found.member]
-    by_plane = {name: amplified.of(name, found.member, *forces) for name in effects.structure.beams}
-    at_most = combined_ratio(p, m * np.max([*by_plane.values()], axis=0)[:, None]).max(axis=1)
-    pressing = np.unique(pattern[pair[at_most > greatest[found.member] + _MOST_AMPLIFIED]])
-    near = patterns.is_off[pressing] & patterns.matters[pressing]
-    pressing = pressing[near[:, : effects.near.shape[1]].any(axis=1)]  # far lots name no spans
+    whole_load, in_pattern = (-own["axial"].min(axis=1) for own in (found.values, values))
+    # A pattern that names no span cannot be solved in full. Its storey's heaviest one will be.
+    names_spans = (patterns.is_off & patterns.matters)[:, : effects.near.shape[1]].any(axis=1)
+    of_storey = effects.sway_growth[effects.storey_loads.of_member[found.member]]
+    growth = factor * of_storey * np.asarray(names_spans)[pattern[pair]]
+    by_plane = {
+        plane: amplified.of(plane, found.member, whole_load, in_pattern, growth)[:, None]
+        for plane in effects.structure.beams
+    }
+    at_most = {force: by_plane.get(DIAGRAMS[force].action, 1.0) * values[force] for force in values}
+    added = _rough_ratios(effects, found.member, at_most) - greatest[found.member]
+    pressing = np.intersect1d(pattern[pair[added > _MOST_AMPLIFIED]], np.flatnonzero(names_spans))
     for force, left in values.items():
-        if (plane := DIAGRAMS[force].action) in by_plane:
-            left *= np.where(np.isin(pattern[pair], pressing), 1.0, by_plane[plane])[:, None]
+        np.copyto(left, at_most[force], where=~np.isin(pattern[pair], pressing)[:, None])
 
     # What the far lots may leave out is made up, as a share of the member's greatest ratio.
     made_up = factor * ratio(effects.shortfall, greatest)[found.member]
@@ -244,9 +248,7 @@ def _under_patterns(
     return replace(found, loading=loadings[pattern[pair]], values=values), pressing
 
 
-def _shares_of_strength(
-    effects: SpanEffects, members: Ints, values: Mapping[str, Floats]
-) -> tuple[Floats, Floats]:
-    """Roughly p and m, at the nodes of each stretch."""
+def _rough_ratios(effects: SpanEffects, members: Ints, values: Mapping[str, Floats]) -> Floats:
+    """The greatest in each stretch."""
     p, *m = (np.abs(values[force]) / own[members, None] for force, own in effects.strengths.items())
-    return p, np.sum(m, axis=0)
+    return np.asarray(combined_ratio(p, np.sum(m, axis=0)).max(axis=1))

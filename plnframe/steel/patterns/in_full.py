@@ -1,4 +1,4 @@
-"""Patterns on a frame with curves or one-way members, where responses do not superpose.
+"""Patterns that do not superpose: with curves or one-way members, or that add much compression.
 
 The search still shows which patterns may govern. Those that agree about every span that matters
 to them are merged, and each is then solved in full as a combination of its own.
@@ -17,6 +17,7 @@ from plnframe.steel.patterns.forces import Searched
 
 _LEAST_SHARE = 0.85  # of a member's greatest estimate
 _MATTERS = 5e-3  # of the greatest reaction
+_SWAY_MATTERS = 2.5e-3  # of the sway: half of the allowance on a superposed pattern
 
 
 class _Wanted(NamedTuple):
@@ -40,7 +41,7 @@ def with_patterns_in_full(
     placed: set[tuple[str, bytes]] = set()
     for own in searched:
         spans = own.effects.spans
-        wanted = [*_for_ratios(own, names), *_for_reactions(own, result)]
+        wanted = [*_for_ratios(own, names), *_for_reactions(own, result), *_for_sway(own, result)]
         for origin, is_off in _merged(wanted, len(spans)):
             off = np.flatnonzero(is_off)
             if (key := (origin, off.tobytes())) in placed:
@@ -84,6 +85,21 @@ def _for_reactions(searched: Searched, result: FrameResult) -> Iterator[_Wanted]
             totals = sign * reactions[:, support, direction] + sizes * np.maximum(gains, 0).sum()
             spans = np.flatnonzero(np.abs(gains) > least)
             yield _Wanted(names[int(totals.round(9).argmax())], spans, gains[spans] > 0)
+
+
+def _for_sway(searched: Searched, result: FrameResult) -> Iterator[_Wanted]:
+    """For the greatest load on each storey, in the combinations that sway it most."""
+    effects, factors = searched.effects, searched.load.combinations
+    cases = [result.cases[name] for name in factors]
+    at_most = cases[0].analysed_at * max(factors.values()) * effects.sway_growth
+    for number in np.flatnonzero(at_most > _SWAY_MATTERS):
+        storey, gains = effects.storey_loads.storeys[number], effects.storey_loads.gains[number]
+        drifts = storey.drifts(np.array([case.solved.displacements for case in cases]))
+        sways = np.abs(drifts[..., : effects.structure.up]).max(axis=(1, 2))
+        sizes, spans = np.array([*factors.values()]), np.flatnonzero(gains)
+        for name, sway, size in zip(factors, sways, sizes, strict=True):
+            if sway >= sways[sizes == size].max() / 2:
+                yield _Wanted(name, spans, gains[spans] > 0)
 
 
 def _merged(wanted: list[_Wanted], count: int) -> Iterator[tuple[str, Mask]]:

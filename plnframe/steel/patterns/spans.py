@@ -1,9 +1,9 @@
 """The spans of a patterned load, and the frame's response to each of them."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -176,15 +176,20 @@ class SpanResponses:
         self._states: dict[str, list[State]] = {}
         self._bases: dict[tuple[str, int, bool], Floats] = {}
 
+    def solver(self) -> Callable[[Floats], Floats]:
+        """From loads to displacements. Its factor is large, so it is not kept here."""
+        equations = Equations(self.structure)
+        system = factorise(equations, self.members, is_stable=True)
+        if system is None or (solver := system.solvers[0]) is None:
+            raise np.linalg.LinAlgError("the stiffness of a solved frame cannot be factorised")
+        return partial(equations.solve, solver)
+
     def in_chunks(self) -> Iterator[tuple[Ints, Floats, Floats]]:
         """Some spans, with their loads and displacements by (span, node, direction).
 
         Both are in the axes of the supports, and the loads are those that reach the nodes.
         """
-        equations = Equations(self.structure)
-        system = factorise(equations, self.members, is_stable=True)
-        if system is None or (solver := system.solvers[0]) is None:
-            raise np.linalg.LinAlgError("the stiffness of a solved frame cannot be factorised")
+        solve = self.solver()
         span, node, forces = self._loads_at_nodes()
         at_once = max(32, _VALUES_AT_ONCE // self._fixed_end[0].size)
         for first in range(0, len(self.spans), at_once):
@@ -193,7 +198,7 @@ class SpanResponses:
             rows = np.flatnonzero((span >= first) & (span <= spans[-1]))
             np.add.at(loads, (span[rows] - first, node[rows]), forces[rows])
             loads = self.structure.gather_at_pins(loads)
-            yield spans, loads, equations.solve(solver, loads)
+            yield spans, loads, solve(loads)
 
     def _loads_at_nodes(self) -> tuple[Ints, Ints, Floats]:
         """Rows of a span, a node and a load there. A member passes on its fixed-end forces."""

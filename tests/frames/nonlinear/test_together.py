@@ -112,7 +112,7 @@ def test_a_combination_that_runs_out_of_iterations_takes_its_own_load_steps(monk
 def test_envelopes_cover_only_the_combinations_of_several_groups(monkeypatch):
     model = combined_plane(2, 2, 9) | {"analysis": {"order": 2}}
     model["cases"]["D"]["self_weight"] = 50.0
-    monkeypatch.setattr(copies, "_MEMBERS_AT_ONCE", 20)
+    monkeypatch.setattr(copies, "_MEMBERS_AT_ONCE", 40)
     result, alone, joined = both_ways(model, monkeypatch)
     assert len({result.cases[name].solved.whole for name in joined}) == 3
     for member in model["members"]:

@@ -247,6 +247,21 @@ def post_under_a_back_span(method, sways, live):
     }
 
 
+def test_a_pattern_that_loads_a_leaning_post_amplifies_the_sway():
+    def steadied(spans):
+        model = post_under_a_back_span("LRFD", True, (spans, -1.5))
+        model["members"]["GA"]["ends"] = ["pinned", "pinned"]
+        model["nodes"] |= {"H": [-10, 0], "J": [-10, 20]}
+        model["members"]["HJ"] = {"nodes": ["H", "J"], "section": "post"}
+        model["members"]["JA"] = {"nodes": ["J", "A"], "section": "post", "ends": ["pinned", "pinned"]}
+        model["supports"]["H"], model["design"]["braced_at"] = "fixed", "[ABCJ]"
+        return solved(model).design.checks["HJ"]
+
+    patterned, typed = steadied(["AB", "BC"]), steadied(["AB"])
+    assert patterned.unloaded == ("BC",) and patterned.combination.endswith("]")  # so it is solved in full
+    assert patterned.ratio >= typed.ratio  # and keeps the notional load of the whole load
+
+
 @pytest.mark.parametrize(
     ("method", "sways", "w"), [("LRFD", False, -2), ("ASD", False, -1.5), ("LRFD", True, -1.5), ("LRFD", True, -0.03)]
 )
