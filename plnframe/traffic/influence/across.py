@@ -29,7 +29,10 @@ from plnframe.traffic.roads.vehicles import Traffic
 _SURFACE_PIECES = 50_000  # lines times pieces: arrays of this size stay in the processor's cache
 _PIECES_AT_ONCE = 150_000  # lines times pieces, which bounds the memory
 _IN_A_SLIVER = np.array([[-0.9], [0.9]])  # to either side of a cross-beam, clear of round-off
-_FURTHER = 3  # places to either side, which are tried at once for lanes that keep moving
+# Of a lane's greatest effect: the hump in a gap as wide as a bay, on a square deck. On a skew one
+# the cross-beams and the ends pass under the axles as a lane moves, so the skew's tangent is added.
+_HUMP, _MOST_SKEW = 0.25, 2.0
+_SINGLE_ROUNDS = 4  # after these, lanes that keep moving also try more and more places beside them
 
 
 class Surfaces(ABC):
@@ -295,9 +298,9 @@ class Pressures:
 # The search across a deck: which lanes are loaded for each effect, and where their vehicles run.
 #
 # Placing a vehicle along the deck is exact but slow, so it is done first at a few key places across
-# it, and the effect at the others is interpolated. The lanes are chosen on those values, and then
-# placed exactly where they were chosen and just beside. That is repeated until the choice rests on
-# exact values alone.
+# it. Each gap between them is given the highest hump that it might hide. The lanes are chosen on
+# those values, and placed exactly where they were chosen, which splits the gaps and lowers their
+# humps. That is repeated until the choice rests on exact values alone.
 
 
 class Across:
@@ -368,15 +371,15 @@ class Across:
         beside, rounds = _neighbours(roadway), 0
         while len(rows):
             known[wanted] = self._values(*np.nonzero(wanted))
-            chosen = self._chosen(rows, _interpolated(known[rows], roadway.places), counts)
+            chosen = self._chosen(rows, _at_most(known[rows], roadway), counts)
             for column, values in zip(found, chosen, strict=True):
                 column[rows] = values
             row, lane = np.nonzero((chosen.places >= 0) & (chosen.value[:, None] > 0))
             wanted = np.zeros(known.shape, bool)
-            wanted[rows[row, None], beside[chosen.places[row, lane]]] = True
+            wanted[rows[row], chosen.places[row, lane]] = True
             wanted &= np.isnan(known)
             rows, rounds = np.flatnonzero(wanted.any(axis=1)), rounds + 1
-            for _ in range(_FURTHER if rounds > 1 else 0):
+            for _ in range(rounds - _SINGLE_ROUNDS):
                 row, place = np.nonzero(wanted)
                 wanted[row[:, None], beside[place]] = True
                 wanted &= np.isnan(known)
@@ -400,10 +403,24 @@ def _neighbours(roadway: Roadway) -> Ints:
     return np.column_stack([before, np.arange(len(places)), after]).clip(0, len(places) - 1)
 
 
-def _interpolated(known: Floats, places: Floats) -> Floats:
-    """Values by (effect, place), with straight lines across those that are NaN. The first and the
-    last are known.
+def _at_most(known: Floats, roadway: Roadway) -> Floats:
+    """Values by (effect, place), with a generous parabola across each gap of NaN.
+
+    The first and the last are known. A gap's hump grows with the square of its width, and with how
+    sharply the values turn down at its ends.
     """
-    is_known = ~np.isnan(known)
-    end_to_end = places + 2 * np.ptp(places) * np.arange(len(known))[:, None]
-    return np.where(is_known, known, np.interp(end_to_end, end_to_end[is_known], known[is_known]))
+    places, deck, cells = roadway.places, roadway.deck, np.flatnonzero(~np.isnan(known))
+    effect, place = np.divmod(cells, len(places))
+    values, widths = known.take(cells), np.diff(places[place], append=-np.inf)
+    is_gap = widths > 2 * roadway.slack  # and not a jump, or the step to the next effect
+    slopes = np.diff(values, append=0) / np.where(is_gap, widths, np.inf)
+    gaps = np.flatnonzero(is_gap)
+    turns = np.maximum(-np.diff(slopes[gaps]), 0) * (np.diff(effect[gaps]) == 0)
+    hump = (_HUMP + min(deck.skew, _MOST_SKEW)) / np.diff(deck.offsets).mean() ** 2
+    bends = 4 * hump * np.fmax.reduce(known, axis=1)[effect]
+    bends[gaps] += np.maximum(np.append(0, turns), np.append(turns, 0)) / widths[gaps]
+    slopes[gaps] += bends[gaps] * widths[gaps]
+    columns = np.array([places[place], values, slopes, bends])
+    start, value, slope, bend = columns.repeat(np.diff(cells, append=known.size), axis=1)
+    gone = (places - start.reshape(known.shape)).ravel()
+    return np.reshape(value + gone * (slope - bend * gone), known.shape)

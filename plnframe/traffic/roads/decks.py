@@ -67,6 +67,13 @@ class Deck:
         return np.array([-offsets[1], *offsets, 2 * offsets[-1] - offsets[-2]])
 
     @cached_property
+    def skew(self) -> float:
+        """The tangent of the greatest angle from square, of a cross-beam or of an end."""
+        along, across, _ = np.diff(self.beam_ends, axis=1)[:, 0].T
+        ends = np.diff([plan[[0, -1]] for plan in self.plans], axis=0).T / np.diff(self.offsets)
+        return float(np.abs(np.append(along / across, ends)).max())
+
+    @cached_property
     def chain(self) -> Path:
         """The girders and then the cross-beams, one after another, though they do not join."""
         return _chain(self.structure, [*(path.members for path in self.girders), self.cross_beams])
