@@ -31,7 +31,7 @@ _PIECES_AT_ONCE = 150_000  # lines times pieces, which bounds the memory
 _IN_A_SLIVER = np.array([[-0.9], [0.9]])  # to either side of a cross-beam, clear of round-off
 # Of a lane's greatest effect: the hump in a gap as wide as a bay, on a square deck. On a skew one
 # the cross-beams and the ends pass under the axles as a lane moves, so the skew's tangent is added.
-_HUMP, _MOST_SKEW = 0.25, 2.0
+_HUMP, _MOST_SKEW = 0.5, 2.0
 _SINGLE_ROUNDS = 4  # after these, lanes that keep moving also try more and more places beside them
 
 
@@ -320,14 +320,23 @@ class Across:
     ) -> None:
         self.effects, self._at_piers, self._keys, self._known = effects, at_piers, keys, known
         self._roadway = effects.surfaces.roadway
-        self.pressures = Pressures(effects) if self._roadway.rule.pressures else None
-        self._traffic = replace(traffic, lane_load=0.0) if self.pressures else traffic
+        self._traffic = replace(traffic, lane_load=0.0) if self._roadway.rule.pressures else traffic
+
+    @cached_property
+    def pressures(self) -> Pressures | None:
+        return Pressures(self.effects) if self._roadway.rule.pressures else None
 
     def placed(self, effects: Ints, places: Ints) -> Placings:
         """The worst of one lane's traffic, for each pair of an effect and a place across."""
         axle = self.effects.under_axle(effects, places)
         lane = self.effects.under_lane(effects, places) if self._traffic.lane_load else None
         return worst_placings(self._traffic, axle, self._at_piers[effects], lane)
+
+    def likenesses(self) -> list[frozenset[bytes]]:
+        """Equal for effects that are the same, or mirror images with the roadway's key places."""
+        count, places = len(self.effects.rows), np.flatnonzero(self._roadway.is_key)
+        keys = self._keys(np.arange(count).repeat(len(places)), np.tile(places, count))
+        return [frozenset(keys[part]) for part in chunks(len(keys), len(places))]
 
     def _values(self, effects: Ints, places: Ints) -> Floats:
         keys = self._keys(effects, places)
@@ -365,24 +374,23 @@ class Across:
         `first_tried` is (effect, place).
         """
         roadway, count = self._roadway, len(first_tried)
-        known, wanted = np.full(first_tried.shape, np.nan), first_tried
+        known, wanted = np.full(first_tried.shape, np.nan), np.flatnonzero(first_tried)
         places, ranks = np.full((2, count, counts[-1]), -1)
         found, rows = Layouts(np.zeros(count), np.ones(count), places, ranks), np.arange(count)
         beside, rounds = _neighbours(roadway), 0
         while len(rows):
-            known[wanted] = self._values(*np.nonzero(wanted))
+            known.put(wanted, self._values(*np.divmod(wanted, known.shape[1])))
             chosen = self._chosen(rows, _at_most(known[rows], roadway), counts)
             for column, values in zip(found, chosen, strict=True):
                 column[rows] = values
             row, lane = np.nonzero((chosen.places >= 0) & (chosen.value[:, None] > 0))
-            wanted = np.zeros(known.shape, bool)
-            wanted[rows[row], chosen.places[row, lane]] = True
-            wanted &= np.isnan(known)
-            rows, rounds = np.flatnonzero(wanted.any(axis=1)), rounds + 1
+            wanted, rounds = rows[row] * known.shape[1] + chosen.places[row, lane], rounds + 1
+            wanted = wanted[np.isnan(known.take(wanted))]
             for _ in range(rounds - _SINGLE_ROUNDS):
-                row, place = np.nonzero(wanted)
-                wanted[row[:, None], beside[place]] = True
-                wanted &= np.isnan(known)
+                place = wanted % known.shape[1]
+                wanted = np.unique(beside[place] + (wanted - place)[:, None])
+                wanted = wanted[np.isnan(known.take(wanted))]
+            rows = np.unique(wanted // known.shape[1])
         return found
 
     def _chosen(self, effects: Ints, values: Floats, counts: range) -> Layouts:
@@ -406,7 +414,7 @@ def _neighbours(roadway: Roadway) -> Ints:
 def _at_most(known: Floats, roadway: Roadway) -> Floats:
     """Values by (effect, place), with a generous parabola across each gap of NaN.
 
-    The first and the last are known. A gap's hump grows with the square of its width, and with how
+    The first and the last are known. A gap's hump grows with its width, and with how
     sharply the values turn down at its ends.
     """
     places, deck, cells = roadway.places, roadway.deck, np.flatnonzero(~np.isnan(known))
@@ -416,8 +424,9 @@ def _at_most(known: Floats, roadway: Roadway) -> Floats:
     slopes = np.diff(values, append=0) / np.where(is_gap, widths, np.inf)
     gaps = np.flatnonzero(is_gap)
     turns = np.maximum(-np.diff(slopes[gaps]), 0) * (np.diff(effect[gaps]) == 0)
-    hump = (_HUMP + min(deck.skew, _MOST_SKEW)) / np.diff(deck.offsets).mean() ** 2
-    bends = 4 * hump * np.fmax.reduce(known, axis=1)[effect]
+    bay = np.diff(deck.offsets).mean()
+    humps = _HUMP * np.maximum(widths, 0) / bay + min(deck.skew, _MOST_SKEW)
+    bends = 4 * humps / bay**2 * np.fmax.reduce(known, axis=1)[effect]
     bends[gaps] += np.maximum(np.append(0, turns), np.append(turns, 0)) / widths[gaps]
     slopes[gaps] += bends[gaps] * widths[gaps]
     columns = np.array([places[place], values, slopes, bends])

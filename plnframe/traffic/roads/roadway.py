@@ -21,6 +21,8 @@ MAX_WORK = 2_000_000  # members times joints in a girder times girders: some min
 _PARTS = 10
 _STRIPS = 12  # in each bay, under a pressure. Only one in which a surface changes sign is inexact
 _LANE_STEPS = 24  # in a lane's width: the lanes are also moved across in these even steps
+# On a skew deck an effect also turns sharply where an axle comes to a cross-beam or an end.
+_FINER_IF_SKEW, _SQUARE = 3, 0.05  # the latter is the tangent of a skew that is too slight to count
 _BESIDE = 4e-9  # of the length of all the members: how far to the side, to clear a section's sliver
 SAME_WIDTH = 1e-9  # of a lane's width: what converting units may lose
 
@@ -80,11 +82,15 @@ class Roadway:
     is_key: Mask  # (place,): those that are tried for every effect
     slack: float  # lanes may overlap by this much, which is round-off
 
+    def nearest(self, centres: Floats) -> Ints:
+        """The place that is nearest to each centre line."""
+        return np.searchsorted((self.places[:-1] + self.places[1:]) / 2, centres)
+
     def has_wheel_beside(self, across: Floats) -> Mask:
         """Whether wheels are tried on both sides of these distances, or can be on neither."""
         wanted = np.add.outer(across, self._to_centres).clip(*self.places[[0, -1]])
-        nearest = np.searchsorted((self.places[:-1] + self.places[1:]) / 2, wanted)
-        return np.asarray((np.abs(self.places[nearest] - wanted) < self.slack / 3).all(axis=1))
+        off = self.places[self.nearest(wanted)] - wanted
+        return np.asarray((np.abs(off) < self.slack / 3).all(axis=1))
 
     def with_wheels_beside(self, across: Floats) -> "Roadway":
         """The same roadway, on which wheels are also tried on both sides of these distances."""
@@ -344,7 +350,8 @@ def _trial_places(
         return distinct_within(np.concatenate(values), low - margin, high + margin, beside / 2)
 
     sides, on_girders = np.array([-play, play]), all_sums(deck.offsets, wheels)
-    rows = sliding_centres(on_girders, edges, rule, count, _LANE_STEPS, beside / 2)
+    steps = _LANE_STEPS * (_FINER_IF_SKEW if deck.skew > _SQUARE else 1)
+    rows = sliding_centres(on_girders, edges, rule, count, steps, beside / 2)
     tenths = all_sums(np.linspace(deck.bounds[:-1], deck.bounds[1:], _PARTS + 1).ravel(), wheels)
     keys = within(play, on_girders, deck.offsets, np.array([-np.inf, np.inf]))
     places = within(

@@ -11,7 +11,7 @@ import numpy as np
 from msgspec import structs
 
 from plnframe.base import progress
-from plnframe.base.arrays import Floats, Ints, Mask, ragged, unique_points
+from plnframe.base.arrays import Floats, Ints, Mask, ragged, ratio, unique_points
 from plnframe.base.findings import Fault, note
 from plnframe.frames.recovery.diagrams import QUANTITIES, Peaks, quantities
 from plnframe.frames.recovery.envelopes import (
@@ -177,6 +177,20 @@ class DeckLanes(Term):
         if name not in self._peaks:
             self._peaks[name] = _peaks(self, name)
         return self._peaks[name]
+
+    def twins(self, name: str, members: Ints, signs: Floats) -> tuple[Ints, Mask]:
+        """For each member's diagram times its sign: the first of these that is its mirror image or
+        itself, and whether that runs the other way.
+        """
+        x = np.outer(self.structure.lengths[members], [1 / 3, 2 / 3])
+        parts = self._in_parts(Effects(name, members.repeat(2), x.ravel()), signs.repeat(2))
+        alike = [own for _, across in parts for own in across.likenesses()]
+        near, far, first = alike[::2], alike[1::2], {}
+        twins = [
+            first.setdefault(frozenset(both), row)
+            for row, both in enumerate(zip(near, far, strict=True))
+        ]
+        return np.array(twins), np.array([near[row] != near[of] for row, of in enumerate(twins)])
 
     def _in_parts(self, effects: Effects, signs: Floats) -> Iterator[tuple[slice, Across]]:
         size = sum(len(route.breaks) for route in self._routes) + len(self.roadway.places)
@@ -373,6 +387,13 @@ def _peaks(lanes: DeckLanes, name: str) -> Peaks:
         at_ends = Effects(name, np.tile(members, 2), np.append(0 * lengths, lengths))
         ends = lanes.worst(at_ends, np.tile(signs, 2)).reshape(2, -1)
         in_humps = may_peak_inside(lanes, lanes.held, name, ends)
+    # Of members that mirror each other, only the first is searched between its ends.
+    twins, is_reversed = np.arange(len(signs)), np.zeros(len(signs), bool)
+    if len(rows := np.flatnonzero(in_humps | under_wheels)):
+        first, is_reversed[rows] = lanes.twins(name, members[rows], signs[rows])
+        twins[rows] = rows[first]
+    is_first = twins == np.arange(len(signs))
+    in_humps, under_wheels = in_humps & is_first, under_wheels & is_first
     steps = np.where(
         in_humps,
         _GIRDER_STEPS,
@@ -381,13 +402,15 @@ def _peaks(lanes: DeckLanes, name: str) -> Peaks:
     rows, rank = ragged(steps + (name != "torsion"))  # no load twists a member along its length
     try_sections(rows, lengths[rows] * (rank / steps[rows]))
     if len(beams := np.flatnonzero(under_wheels)):
-        centres = (
-            roadway.places[layouts_at_peaks(beams).places]
-            if roadway.is_searched
-            else roadway.places[None]
-        )
-        wheels = np.hstack([centres + side * roadway.rule.gauge for side in (-0.5, 0.5)])
         start, end = roadway.deck.beam_offsets[members[beams]].T[..., None]
+        centres = roadway.places[None]
+        if roadway.is_searched:
+            # The lanes are also moved as far as the top of a hump lies from the worst section.
+            centres = roadway.places[layouts_at_peaks(beams).places]
+            peaks = Effects(name, members[beams], places[beams])
+            moved = centres + (end - start) * _to_top(lanes, peaks, signs[beams])[:, None]
+            centres = np.hstack([centres, roadway.places[roadway.nearest(moved)]])
+        wheels = np.hstack([centres + side * roadway.rule.gauge for side in (-0.5, 0.5)])
         fractions = (wheels - start) / (end - start)
         row, wheel = np.nonzero((fractions > _TIE) & (fractions < 1 - _TIE))
         try_sections(beams[row], lengths[beams[row]] * fractions[row, wheel])
@@ -418,9 +441,27 @@ def _peaks(lanes: DeckLanes, name: str) -> Peaks:
         if len(near) and lanes.spans == "girders" and not is_movement(name):
             values, best = envelope(near, lengths[curved[near]] * fractions), np.zeros(len(curved))
             np.maximum.at(best, near, values)
-            peaks = np.flatnonzero((values == best[near]) & (values > greatest[curved[near]]))
-            try_sections(curved[near[peaks]], lengths[curved[near[peaks]]] * fractions[peaks])
+            tops = np.flatnonzero((values == best[near]) & (values > greatest[curved[near]]))
+            try_sections(curved[near[tops]], lengths[curved[near[tops]]] * fractions[tops])
+    rows = np.flatnonzero(~is_first & (places[twins] > 0) & (places[twins] < lengths[twins]))
+    greatest[rows], x = greatest[twins[rows]], places[twins[rows]]
+    places[rows] = np.where(is_reversed[rows], lengths[rows] - x, x)
     return Peaks(greatest, places, places < lengths)
+
+
+def _to_top(lanes: DeckLanes, effects: Effects, signs: Floats) -> Floats:
+    """From a tenth of each cross-beam to the top of the parabola through it and its neighbours, as
+    a fraction of the length.
+    """
+    lengths = lanes.structure.lengths[effects.items]
+    tenth = np.rint(_BEAM_STEPS * effects.x / lengths)
+    middle = np.clip(tenth, 1, _BEAM_STEPS - 1)
+    before, at, after = (
+        lanes.worst(effects._replace(x=lengths * ((middle + step) / _BEAM_STEPS)), signs)
+        for step in (-1, 0, 1)
+    )
+    top = middle + ratio(after - before, 2 * np.maximum(2 * at - before - after, 0))
+    return np.asarray((top - tenth).clip(-1, 1) / _BEAM_STEPS)
 
 
 def _beside_cross_beams(lanes: DeckLanes, members: Ints, held: Layouts) -> tuple[Ints, Floats]:
