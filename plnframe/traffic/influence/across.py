@@ -386,7 +386,7 @@ class Across:
             row, lane = np.nonzero((chosen.places >= 0) & (chosen.value[:, None] > 0))
             wanted, rounds = rows[row] * known.shape[1] + chosen.places[row, lane], rounds + 1
             wanted = wanted[np.isnan(known.take(wanted))]
-            for _ in range(rounds - _SINGLE_ROUNDS):
+            for _ in range(2 ** max(rounds - _SINGLE_ROUNDS, 0) - 1):
                 place = wanted % known.shape[1]
                 wanted = np.unique(beside[place] + (wanted - place)[:, None])
                 wanted = wanted[np.isnan(known.take(wanted))]

@@ -9,7 +9,7 @@ plan. Each mirror image of the deck that is the deck itself gives another set of
 
 import numpy as np
 
-from plnframe.base.arrays import Floats, Mask
+from plnframe.base.arrays import Floats, Mask, sum_by
 from plnframe.frames.recovery.influence import Path
 from plnframe.traffic.influence.lines import KNOTS, SAME_PLACE, Lines, value_of
 from plnframe.traffic.roads.decks import Deck
@@ -48,16 +48,19 @@ class Likeness:
         """
         t = lines.lengths * KNOTS[1:3, None, None]
         ordinates = value_of(lines.cubics, t) * (lines.lengths > SAME_PLACE * lines.reach)
-        stations, distance = path.stations.repeat(2)[1:-1], lines.breaks[:, :-1] + t
+        starts = lines.breaks[:, :-1]
+        step = np.searchsorted(path.stations[1:-1], starts + lines.lengths / 2)
+        fraction = (starts - path.stations[step] + t) / np.diff(path.stations)[step]
         at_ends = self._weights[:, path.members]
         at_ends = np.where(path.backwards[:, None], at_ends[..., ::-1], at_ends)
-        weighted = [np.interp(distance, stations, own.ravel()) * ordinates for own in at_ends]
-        return np.array(
-            [
-                [np.einsum("klp->l", own) for own in weighted],
-                [np.einsum("klp,klp->l", own, ordinates) for own in weighted],
-            ]
-        )
+        # Each member's two ends share what lies on it.
+        cells = (step + len(path.members) * np.arange(len(lines))[:, None]).ravel()
+        shares = [
+            [sum_by(cells, own.sum(axis=0).ravel(), len(lines) * len(path.members)) for own in ends]
+            for values in (ordinates, ordinates**2)
+            for ends in [(values * (1 - fraction), values * fraction)]
+        ]
+        return np.einsum("sme,kelm->ksl", at_ends, np.reshape(shares, (2, 2, len(lines), -1)))
 
     def keys(self, checksums: Floats, signs: Floats, across: Floats, at_piers: Mask) -> list[bytes]:
         """One for each surface times its sign, with a lane at a distance across.

@@ -123,11 +123,15 @@ def _worst(
         heavier, size = (1 + traffic.impact) * vehicle.factor, len(vehicle.loads)
         to_beat = (value - vehicle.factor * lane) / heavier
         may_govern = is_adverse & (peak * vehicle.loads.sum() >= _NEARLY * to_beat)
-        rows = np.flatnonzero(may_govern & (at_piers | (not vehicle.only_at_piers)))
-        floor = _NEARLY * to_beat
+        floor, by_rear = _NEARLY * to_beat, peak * vehicle.loads[vehicle.varies :].sum()
+        if vehicle.is_pair:
+            # Neither of two trucks does more than the worst so far, so each must make up the rest.
+            by_rear = np.maximum(value - lane, 0) / (1 + traffic.impact)
+            may_govern &= at_piers & _has_room_for_two(lines, tops, vehicle, floor - by_rear)
+        rows = np.flatnonzero(may_govern)
         floor[rows] = np.maximum(floor[rows], _NEARLY * _on_the_peak(lines, rows, at_peak, vehicle))
         for some, own, own_tops in _within_reach(lines, tops, rows, vehicle, floor):
-            for way, effect, found in _each_way(own, own_tops, vehicle, floor[some]):
+            for way, effect, found in _each_way(own, own_tops, vehicle, floor[some], by_rear[some]):
                 total = heavier * np.maximum(effect, 0) + vehicle.factor * lane[some]
                 is_worse = total * (1 - SAME_VALUE) > value[some]
                 worse = some[is_worse]
@@ -146,11 +150,12 @@ def _within_reach(
     For that, one of its axles must stand on a high piece. The lines of a chunk have about as many
     pieces, so that few are filled out.
     """
-    starts, ends = lines.breaks[rows, :-1], lines.breaks[rows, 1:]
+    breaks = lines.breaks[rows]
+    starts, ends = breaks[:, :-1], breaks[:, 1:]
     is_high = tops[rows] * vehicle.loads.sum() >= floor[rows, None]
     length = vehicle.behind[-1] + vehicle.extra
-    low = np.where(is_high, starts, ends[:, -1:]).min(axis=1, keepdims=True) - length
-    high = np.where(is_high, ends, starts[:, :1]).max(axis=1, keepdims=True) + length
+    low, high = _extent(breaks, is_high)
+    low, high = low[:, None] - length, high[:, None] + length
     first = np.count_nonzero(ends < low, axis=1)
     counts = np.count_nonzero((starts <= high) & (starts < ends[:, -1:]), axis=1) - first
     order = np.argsort(counts, kind="stable")
@@ -164,16 +169,17 @@ def _within_reach(
 
 
 def _each_way(
-    lines: Lines, tops: Floats, vehicle: Vehicle, floor: Floats
+    lines: Lines, tops: Floats, vehicle: Vehicle, floor: Floats, by_rear: Floats
 ) -> Iterator[tuple[int, Floats, Floats]]:
     """For each way that the vehicle need go: its greatest effects, and its axles' places."""
     ways, count = [1], len(lines)
     if not _is_symmetric(vehicle):
         ways, lines = [1, -1], stacked([lines, lines.mirrored()])
-        tops, floor = np.vstack([tops, tops[:, ::-1]]), np.tile(floor, 2)
+        tops = np.vstack([tops, tops[:, ::-1]])
+        floor, by_rear = np.tile([floor, by_rear], 2)
     off_the_line = np.zeros((len(tops), 1))
     tops = np.hstack([off_the_line, tops, off_the_line])
-    effects, places = _worst_of_vehicle(lines, tops, vehicle, floor)
+    effects, places = _worst_of_vehicle(lines, tops, vehicle, floor, by_rear)
     for number, way in enumerate(ways):
         rows = slice(number * count, (number + 1) * count)
         yield way, effects[rows], way * places[rows]
@@ -189,12 +195,17 @@ def _is_symmetric(vehicle: Vehicle) -> bool:
     )
 
 
-def _is_twice_the_same(vehicle: Vehicle) -> bool:
-    """Whether the axles behind the spacing that varies are as those before it."""
-    behind, loads, count = vehicle.behind, vehicle.loads, vehicle.varies
-    return np.array_equal(loads[:count], loads[count:]) and bool(
-        np.ptp(behind[count:] - behind[:count]) < 1e-14 * behind[-1]
-    )
+def _has_room_for_two(lines: Lines, tops: Floats, pair: Vehicle, least: Floats) -> Mask:
+    """Whether each line has pieces far enough apart on which one of a pair may do so much."""
+    is_high = tops * pair.loads[: pair.varies].sum() >= least[:, None]
+    first, last = _extent(lines.breaks, is_high)
+    return np.asarray(last - first >= _NEARLY * np.diff(pair.behind)[pair.varies - 1])
+
+
+def _extent(breaks: Floats, is_high: Mask) -> tuple[Floats, Floats]:
+    """From the start of each line's first high piece to the end of its last."""
+    last = is_high.shape[1] - is_high[:, ::-1].argmax(axis=1)
+    return along(breaks, is_high.argmax(axis=1)), along(breaks, last)
 
 
 def _on_the_peak(lines: Lines, rows: Ints, peaks: Floats, vehicle: Vehicle) -> Floats:
@@ -208,11 +219,12 @@ def _on_the_peak(lines: Lines, rows: Ints, peaks: Floats, vehicle: Vehicle) -> F
 
 
 def _worst_of_vehicle(
-    lines: Lines, tops: Floats, vehicle: Vehicle, floor: Floats
+    lines: Lines, tops: Floats, vehicle: Vehicle, floor: Floats, by_rear: Floats
 ) -> tuple[Floats, Floats]:
     """The greatest effect of a vehicle that goes forward, and its axles' places by (line, axle).
 
-    Only an effect above the `floor` is sure to be found. With none it is minus infinity.
+    Only an effect above the `floor` is sure to be found. With none it is minus infinity. The
+    axles behind a spacing that varies can do no more than `by_rear`.
     """
     is_rear = np.arange(len(vehicle.loads)) >= vehicle.varies
     offsets, loads = -vehicle.behind, vehicle.loads
@@ -232,9 +244,8 @@ def _worst_of_vehicle(
         consider(line.repeat(3), effect.ravel(), front.ravel(), extra)
         floor = np.maximum(floor, _NEARLY * best)
     if vehicle.varies:
-        least = floor - tops.max(axis=1) * loads[is_rear].sum()
-        ahead = _summits(lines, tops, offsets[~is_rear], loads[~is_rear], least)
-        if _is_twice_the_same(vehicle):
+        ahead = _summits(lines, tops, offsets[~is_rear], loads[~is_rear], floor - by_rear)
+        if vehicle.is_pair:
             behind = ahead._replace(front=ahead.front - offsets[vehicle.varies])
         else:
             least = floor - _greatest(ahead.line, ahead.effect, len(lines))

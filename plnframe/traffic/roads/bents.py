@@ -212,7 +212,7 @@ def _reactions_of_spans(traffic: Traffic, rule: LaneRule, asked: Moving) -> list
     across, half = np.array(wheels_of(0.0, rule.gauge)), rule.loaded_width / 2
     reactions = []
     for number, vehicle in enumerate(traffic.vehicles):
-        if len(spans) == 2 or not vehicle.only_at_piers:
+        if len(spans) == 2 or not vehicle.is_pair:
             placing = worst_placings(replace(traffic, vehicles=(vehicle,)), line, np.ones(1, bool))
             of_lane = float(placing.lane_load[0] * line.areas()[0])
             wheel = (placing.value[0] - of_lane) / len(across)

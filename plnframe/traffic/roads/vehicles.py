@@ -27,7 +27,8 @@ class Vehicle(NamedTuple):
     varies: int = 0  # 0 if none does
     extra: float = 0.0  # how much longer that spacing may be. It may be infinite
     factor: float = 1.0  # on the vehicle and on its lane load
-    only_at_piers: bool = False  # for hogging over a pier, and for what carries the spans there
+    # Two of an earlier vehicle. They count for hogging over a pier, and what carries spans there.
+    is_pair: bool = False
 
 
 @dataclass(frozen=True)
@@ -61,7 +62,7 @@ def hl93(force: str, length: str) -> Traffic:
             varies=3,
             extra=np.inf,
             factor=0.9,
-            only_at_piers=True,
+            is_pair=True,
         ),
     )
     return Traffic("HL-93", vehicles, 0.64 * kip / foot, impact=0.33, drops_relieving_axles=True)

@@ -471,7 +471,7 @@ def _beside_cross_beams(lanes: DeckLanes, members: Ints, held: Layouts) -> tuple
     Each is a row of `members`, and a fraction of its length.
     """
     roadway, rows, fractions = lanes.roadway, [], []
-    vehicles = [vehicle for vehicle in lanes.traffic.vehicles if not vehicle.only_at_piers]
+    vehicles = [vehicle for vehicle in lanes.traffic.vehicles if not vehicle.is_pair]
     apart = np.unique(np.concatenate([(v.behind - v.behind[:, None]).ravel() for v in vehicles]))
     for girder in roadway.deck.girders:
         for step, member in enumerate(girder.members):

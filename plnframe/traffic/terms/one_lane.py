@@ -356,7 +356,7 @@ class OneLane(Term):
                 self.route.lines(Effects(some.name, items, x)),
                 np.zeros(len(rows), bool),
             )
-            if any(vehicle.only_at_piers for vehicle in self.traffic.vehicles):
+            if any(vehicle.is_pair for vehicle in self.traffic.vehicles):
                 at_piers = self._piers.count_for(some, signs[part], lines, rows)
             yield part, worst_placings(self.traffic, lines.taken(rows).times(signs[part]), at_piers)
 
