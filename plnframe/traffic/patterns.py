@@ -42,14 +42,7 @@ from plnframe.frames.structure.loads import (
     MemberLoads,
     merged,
 )
-from plnframe.traffic.influence.lines import (
-    KNOTS,
-    TO_POWERS,
-    chunks,
-    monotone_parts,
-    value_of,
-    zero_between,
-)
+from plnframe.traffic.influence.lines import KNOTS, TO_POWERS, chunks, value_of, zeros_of
 from plnframe.traffic.influence.unit_loads import (
     Components,
     HeldMembers,
@@ -60,6 +53,7 @@ from plnframe.traffic.influence.unit_loads import (
 from plnframe.traffic.terms.one_lane import remembered
 
 _VALUES_AT_ONCE = 80_000  # parts times effects, which bounds the memory
+_CELLS_AT_ONCE = 6_000  # arrays of so many stay in the processor's cache
 _FINER = 4  # parts of each smooth length, on a taper or a foundation, which gives six digits
 _ROUND_OFF = 1e-12  # of the largest load, or of a part's length
 _SLIGHT = 1e-4  # of a line's size on a part: a change of sign so slight adds only its square
@@ -236,10 +230,11 @@ class PatternedCase(Term):
         """The size of the least and of the greatest of each effect, (effect, side)."""
         found = np.zeros((len(effects.x), 2))
         for rows in self._chunks(len(found)):
-            whole, pieces, areas = _cut_at_zeros(self._columns(effects.taken(rows)))
-            for side, sign in enumerate((-1, 1)):
-                of_pieces = sum_by(pieces.effect, np.maximum(sign * areas, 0), whole.shape[1])
-                found[rows, side] = np.maximum(sign * whole, 0).sum(axis=0) + of_pieces
+            whole, cells, _, areas = _cut_at_zeros(self._columns(effects.taken(rows)))
+            for side, adverse in enumerate((np.minimum, np.maximum)):
+                by_row = adverse(whole, 0)
+                by_row.put(cells, adverse(areas, 0).sum(axis=0))
+                found[rows, side] = np.abs(by_row.sum(axis=0))
         return found
 
     def explained(self, effects: Effects, signs: Floats) -> list[Extreme]:
@@ -350,9 +345,11 @@ class PatternedCase(Term):
     def _loaded(self, effects: Effects, signs: Floats) -> tuple[_Columns, Mask, _Loaded]:
         """The whole rows and the pieces that add more than round-off to each effect."""
         columns, noise = self._columns(effects), NOISE * self.noise(effects.name)
-        whole, pieces, areas = _cut_at_zeros(columns)
-        adds = signs[pieces.effect] * areas > noise
-        return columns, signs * whole > noise, _Loaded._make(column[adds] for column in pieces)
+        whole, cells, ends, areas = _cut_at_zeros(columns)
+        row, effect = np.divmod(cells, len(signs))
+        cell, piece = np.nonzero((signs[effect] * areas > noise).T)
+        pieces = _Loaded(row[cell], effect[cell], ends[piece, cell], ends[piece + 1, cell])
+        return columns, signs * whole > noise, pieces
 
     def _in_parts(self, columns: _Columns, is_whole: Mask, pieces: _Loaded) -> _Loaded:
         """The same as lengths of the parts themselves, in order of effects, and joined up."""
@@ -395,10 +392,11 @@ class PatternedCase(Term):
         return _by_effect(words.tolist(), effect, count)
 
 
-def _cut_at_zeros(columns: _Columns) -> tuple[Floats, _Loaded, Floats]:
-    """The effect of each row whose line keeps its sign, (row, effect).
+def _cut_at_zeros(columns: _Columns) -> tuple[Floats, Ints, Floats, Floats]:
+    """The effect of each row whose line keeps its sign, (row, effect), and the other cells.
 
-    The other rows are given in pieces, with the effect of each.
+    Each of those is in four pieces, some of no length. Their ends, (5, cell), and their effects,
+    (4, cell), are given too.
     """
     bernstein = np.tensordot(_TO_BERNSTEIN, columns.cubics, 1)
     above, below = bernstein.max(axis=0), -bernstein.min(axis=0)
@@ -406,23 +404,16 @@ def _cut_at_zeros(columns: _Columns) -> tuple[Floats, _Loaded, Floats]:
     size = np.maximum(above, below)
     least = np.maximum(_SLIGHT * size, _FAINT * size.max(axis=0))
     cells = np.flatnonzero(np.minimum(above, below) > least)
-    cubic, shape = _in_cells(columns, cells)
-    t = monotone_parts(cubic, np.ones(len(cells)))
-    is_above = value_of(cubic, t) > 0
-    # Each line has a piece up to each of its zeros, and one from its last zero on.
-    pieces, (last, so_far) = [], np.zeros((2, len(cells)))
-    for part in range(len(t) - 1):
-        own = np.flatnonzero(is_above[part] != is_above[part + 1])
-        crossing = cubic.take(own, axis=1)
-        zeros = zero_between(crossing, t[part].take(own), t[part + 1].take(own))
-        area = _area_to(crossing, shape.take(own, axis=1), zeros)
-        pieces.append((cells.take(own), last.take(own), zeros, area - so_far.take(own)))
-        last[own], so_far[own] = zeros, area
-    pieces.append((cells, last, t[-1], whole.take(cells) - so_far))
+    ends, so_far = np.zeros((2, 5, len(cells)))
+    ends[-1], so_far[-1] = 1, whole.take(cells)
+    for part in chunks(len(cells), _CELLS_AT_ONCE):
+        cubic, shape = _in_cells(columns, cells[part])
+        one, two, three = np.fmax(np.fmin(zeros_of(cubic), 1), 0)
+        low, high = np.minimum(one, two), np.maximum(one, two)
+        ends[1:4, part] = np.minimum(low, three), three.clip(low, high), np.maximum(high, three)
+        so_far[1:4, part] = _area_to(cubic, shape, ends[1:4, part])
     whole.put(cells, 0)
-    cells, start, end, areas = map(np.concatenate, zip(*pieces, strict=True))
-    row = cells // whole.shape[1]
-    return whole, _Loaded(row, cells - row * whole.shape[1], start, end), areas
+    return whole, cells, ends, np.diff(so_far, axis=0)
 
 
 def _in_cells(columns: _Columns, cells: Ints) -> list[Floats]:
@@ -448,7 +439,7 @@ def _areas(columns: _Columns, loaded: _Loaded) -> Floats:
 def _area_to(cubic: Floats, shape: Floats, t: Floats) -> Floats:
     """The effect of each load from its start to t."""
     (intensity, rise), powers = shape, np.arange(1.0, 5)[:, None]
-    areas = intensity * t * value_of(cubic / powers, t)
+    areas = t * value_of(cubic * (intensity / powers), t)
     if rise.any():
         areas += rise * t**2 * value_of(cubic / (powers + 1), t)
     return np.asarray(areas)

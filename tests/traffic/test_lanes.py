@@ -12,6 +12,7 @@ from plnframe.traffic.analysis import lanes_of
 from plnframe.traffic.bridges.single_beam import factorised
 from plnframe.traffic.building import moving_loads
 from plnframe.traffic.influence.likeness import Likeness
+from plnframe.traffic.influence.lines import value_of, zeros_of
 from support import cli, sweep
 
 FOOT = 0.3048
@@ -275,3 +276,39 @@ def test_only_equal_and_mirrored_surfaces_share_a_placing(changes, times, monkey
     singly, whole_count = placed()
     assert shared == pytest.approx(singly, rel=1e-8, abs=1e-7)
     assert 0.9 * times < whole_count / count < 1.4 * times
+
+
+def test_a_hump_between_the_girders_of_a_skew_deck_is_found():
+    """Lanes that slide do at least what the same lanes do in any fixed place."""
+
+    def reaction(**lanes):
+        changes = {"spans": [30, 55], "spacing": [12, 8], "skew": -45, "cross_beam": {"EI": 1e6, "GJ": 5e4}}
+        model = grid_of(
+            bridge({"vehicle": "LM1", "deck_spans": "cross_beams", "roadway": [-2, 22.5]} | lanes, **changes)
+        )
+        problem = plnframe.read(model).problems[0]
+        (way,), _ = lanes_of(factorised(problem.structure), moving_loads(problem)["LL"])
+        return way.worst(*Effects("mx", np.zeros(1, int), np.zeros(1)).on_both_sides())
+
+    assert (reaction() >= (1 - 1e-3) * reaction(lanes=[6.61, 16.455])).all()
+
+
+def test_a_cross_beam_and_its_mirror_image_peak_between_their_tenths():
+    traffic = {"vehicle": "HL-93", "roadway": [-3, 23], "deck_spans": "cross_beams"}
+    problem = plnframe.read(grid_of(bridge(traffic, spacing=[10, 10], spans=[30]))).problems[0]
+    (way,), _ = lanes_of(factorised(problem.structure), moving_loads(problem)["LL"])
+    peaks, count = way.peaks("moment"), len(problem.structure.lengths)
+    for member in map(problem.structure.member_names.index, ("cross1-1", "cross1-2")):
+        x = np.append(np.linspace(0, 10, 41), peaks.x[count + member])
+        values = way.worst(Effects("moment", np.full(len(x), member), x), np.ones(len(x)))
+        assert values[-1] == pytest.approx(peaks.value[count + member], rel=1e-7)
+        assert values[-1] == pytest.approx(values.max(), rel=5e-4)
+
+
+def test_the_zeros_of_a_cubic_keep_their_digits_as_it_degenerates():
+    """Between them no cubic changes its sign, whichever of its terms are small or absent."""
+    random = np.random.default_rng(0)
+    cubics = random.normal(size=(4, 5000)) * random.choice([1, 1, 1, 1e-3, 1e-8, 1e-12, 1e-16, 0], (4, 5000))
+    ends = np.sort([0 * cubics[0], *np.nan_to_num(zeros_of(cubics)).clip(0, 1), 0 * cubics[0] + 1], axis=0)
+    values = np.array([value_of(cubics, ends[:-1] + t * np.diff(ends, axis=0)) for t in np.linspace(0, 1, 7)])
+    assert (np.minimum(values.max(axis=0), -values.min(axis=0)) <= 1e-13 * np.abs(cubics).max(axis=0)).all()

@@ -11,9 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from plnframe.base.arrays import Floats, Ints
+from plnframe.base.arrays import Floats, Ints, ragged
 
 Along = Callable[[Ints, Floats], Floats]  # from stretches, (row,), and t, (row, place), to values
+_Brackets = tuple[Ints, Floats, Floats]  # their stretches, and their t and values, (bracket, 3)
 
 SAME_VALUE = 1e-9  # values within this fraction differ by round-off, and the first of them governs
 STEPS = 12  # in a stretch, where a diagram turns at most a few times
@@ -117,7 +118,7 @@ def summits(
     """The stretch, t and value of each top inside a stretch that might reach its `highest`."""
     stretches = np.arange(len(samples))
     t, values = np.broadcast_to(fractions(samples.shape[1] - 3), samples.shape), samples
-    brackets = [_brackets(stretches, t, values, highest, tie)]
+    brackets, highest = [_brackets(stretches, t, values, highest, tie)], highest.copy()
     for _ in range(_ROUGH_ROUNDS if is_rough else 0):
         row, gap = np.nonzero(_reach_of_gaps(t, values) > (highest - tie)[stretches, None])
         rises = np.abs(np.diff(values))[row, gap] > _LEVEL * tie[stretches[row]]
@@ -128,7 +129,9 @@ def summits(
         low, high = t[row, gap, None], t[row, gap + 1, None]
         stretches, t = stretches[row], low + (high - low) * fractions(_ROUGH_STEPS)
         values = np.c_[values[row, gap], function(stretches, t[:, 1:-1]), values[row, gap + 1]]
-        brackets.append(_brackets(stretches, t, values, highest, tie))
+        np.maximum.at(highest, stretches, values.max(axis=1))
+        finer = _brackets(stretches, t, values, highest, tie)
+        brackets = [*(_without(coarse, finer) for coarse in brackets), finer]
     stretch, t, values = (np.concatenate(column) for column in zip(*brackets, strict=True))
     starts_at_end = t[:, 0] == 0, t[:, 2] == 1
     top, value = _climbed(function, stretch, t.copy(), values.copy(), tie[stretch])
@@ -153,7 +156,7 @@ def _reach_of_gaps(t: Floats, values: Floats) -> Floats:
 
 def _brackets(
     stretches: Ints, t: Floats, values: Floats, highest: Floats, tie: Floats
-) -> tuple[Ints, Floats, Floats]:
+) -> _Brackets:
     """Each sample that stands above its neighbours and may contend, with those neighbours."""
     rises = values[:, 1:] > values[:, :-1]
     is_summit = rises[:, :-1] & ~rises[:, 1:]
@@ -167,6 +170,16 @@ def _brackets(
     contends = _reach_of_gaps(t, values).max(axis=1) >= (highest - tie)[stretches]
     contends &= np.ptp(values, axis=1) > _LEVEL * tie[stretches]
     return stretches[contends], t[contends], values[contends]
+
+
+def _without(coarse: _Brackets, finer: _Brackets) -> _Brackets:
+    """The coarse brackets that hold no finer one which is as high, and so has the same summit."""
+    tops = 2 * finer[0] + finer[1][:, 1]  # along all the stretches, which are in order
+    low, high = np.searchsorted(tops, 2 * coarse[0] + coarse[1][:, ::2].T)
+    row, rank = ragged(high - low)
+    is_kept = np.ones(len(low), bool)
+    is_kept[row[finer[2][low[row] + rank, 1] >= coarse[2][row, 1]]] = False
+    return coarse[0][is_kept], coarse[1][is_kept], coarse[2][is_kept]
 
 
 def _climbed(

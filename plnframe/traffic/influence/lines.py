@@ -20,8 +20,7 @@ SAME_PLACE = SLIVER / 100  # of that length: closer places differ only by round-
 KNOTS = (1 - np.cos(np.pi * (np.arange(4) + 0.5) / 4)) / 2
 TO_POWERS = np.linalg.inv(np.vander(KNOTS, increasing=True))
 _ZERO = 1e-10  # of a line's greatest ordinate: less is round-off
-_SETTLED = 1e-4  # of the length in which a zero lies: so short a step leaves only its cube
-_MOST_STEPS = 30
+_NO_TERM = 1e-17  # of a cubic's largest coefficient
 _LEAST_REACH = 0.01  # of the route's length: two cubics are one if they agree over this much
 
 
@@ -83,30 +82,30 @@ def turning_points(cubic: Floats, lengths: Floats) -> tuple[Floats, Floats]:
     return np.fmin(np.fmax(summit, 0), lengths), np.fmin(np.fmax(trough, 0), lengths)
 
 
-def monotone_parts(cubic: Floats, lengths: Floats) -> Floats:
-    """Four places on each cubic, on the first axis, between which it only rises or only falls."""
-    one, other = turning_points(cubic, lengths)
-    return np.array([0 * lengths, np.minimum(one, other), np.maximum(one, other), lengths])
+def zeros_of(cubic: Floats) -> Floats:
+    """The three zeros of each cubic, on the first axis. One that is not real is NaN.
 
-
-def zero_between(cubic: Floats, low: Floats, high: Floats) -> Floats:
-    """Where each cubic passes through zero, as it only rises or only falls between these places.
-
-    Each step solves the parabola that osculates it, which trebles the digits.
+    The textbook's formulas keep their digits only for a large one, so the rest follow from that.
+    The cubics are to be used from 0 to 1, where a leading term that is round-off changes nothing.
     """
-    found, rows, t = np.empty(len(low)), np.arange(len(low)), (low + high) / 2
-    rising = cubic * np.where(value_of(cubic, low) > 0, -1, 1)
-    for step in range(_MOST_STEPS):
-        value, slope, bend, _ = shifted(rising, t)
-        below = slope + np.sqrt(np.abs(slope * slope - 4 * value * bend))
-        before, t = t, np.minimum(np.maximum(t - ratio(2 * value, below), low), high)
-        if step:
-            found[rows] = t
-            if not len(moving := np.flatnonzero(np.abs(t - before) > _SETTLED * (high - low))):
-                break
-            rising = rising.take(moving, axis=1)
-            rows, t, low, high = rows[moving], t[moving], low[moving], high[moving]
-    return found
+    leading = np.maximum(np.abs(cubic[3]), _NO_TERM * np.abs(cubic[:3]).max(axis=0))
+    with np.errstate(all="ignore"):
+        constant, linear, square = cubic[:3] / np.copysign(leading, cubic[3])
+        mean = square / -3  # of the zeros
+        q = mean * mean - linear / 3
+        r = mean * (mean * mean - linear / 2) - constant / 2
+        size = np.copysign(np.sqrt(q), mean)
+        zero = mean + 2 * size * np.cos(np.arccos(r / (size * q)) / 3)  # by Viete's formula
+        # Cardano's gives a lone real zero. If the complex pair is larger, their product gives it.
+        one = np.cbrt(r + np.copysign(np.sqrt(np.abs(r * r - q * q * q)), r))
+        other = ratio(q, one)
+        lone, pair = mean + one + other, (mean - (one + other) / 2) ** 2 + 0.75 * (one - other) ** 2
+        is_small = np.isnan(zero) & (lone * lone < pair)
+        zero = np.where(is_small, -constant / pair, np.where(np.isnan(zero), lone, zero))
+        product = -constant / zero  # of the other two
+        half_sum = np.where(is_small, np.nan, (linear - product) / (2 * zero))
+        second = half_sum + np.copysign(np.sqrt(half_sum * half_sum - product), half_sum)
+        return np.array([zero, second, product / second])
 
 
 def _area(cubic: Floats, t: Floats) -> Floats:
@@ -328,7 +327,9 @@ class Lines:
         most = value_of(sizes, self.lengths)  # its start, and the most that it can move from there
         line, piece = np.nonzero((most + zero > 2 * sizes[0]) & (most > 0))
         cubics, lengths = self.cubics_in(line * most.shape[1] + piece), self.lengths[line, piece]
-        t = monotone_parts(cubics, lengths)
+        # Between these places each cubic only rises or only falls.
+        one, other = turning_points(cubics, lengths)
+        t = np.array([0 * lengths, np.minimum(one, other), np.maximum(one, other), lengths])
         values = value_of(cubics, t)
         is_above, is_clear = values > 0, np.abs(values) > zero[line, 0]
         # A cubic that is level where it crosses has its turning points there, so they serve as the
@@ -336,7 +337,9 @@ class Lines:
         is_inside = np.abs(t - lengths / 2) < (0.5 - _LEAST_REACH) * lengths
         cuts = np.where(is_inside & ~is_clear, t, np.inf)[:-1]
         part, row = np.nonzero((is_above[:-1] != is_above[1:]) & is_clear[:-1] & is_clear[1:])
-        cuts[part, row] = zero_between(cubics.take(row, axis=1), t[part, row], t[part + 1, row])
+        zeros = lengths[row] * zeros_of(cubics[:, row] * lengths[row] ** np.arange(4)[:, None])
+        off_middle = np.abs(zeros - (t[part, row] + t[part + 1, row]) / 2)
+        cuts[part, row] = np.choose(np.fmin(off_middle, np.inf).argmin(axis=0), zeros)
         return line, piece, cuts.T
 
     def loaded_lengths(self) -> Floats:
