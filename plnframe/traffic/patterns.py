@@ -52,13 +52,14 @@ from plnframe.traffic.influence.unit_loads import (
 )
 from plnframe.traffic.terms.one_lane import remembered
 
-_VALUES_AT_ONCE = 80_000  # parts times effects, which bounds the memory
+_VALUES_AT_ONCE = 200_000  # parts times effects, which bounds the memory
 _CELLS_AT_ONCE = 6_000  # arrays of so many stay in the processor's cache
 _FINER = 4  # parts of each smooth length, on a taper or a foundation, which gives six digits
 _ROUND_OFF = 1e-12  # of the largest load, or of a part's length
 _SLIGHT = 1e-4  # of a line's size on a part: a change of sign so slight adds only its square
 _FAINT = 1e-9  # of an effect's largest part: one so far away need not be cut at its zeros
 _SPARES = 2  # a section lies in no more parts than the two triangles of one load
+_DECADES = 12  # of distances along a member, which are named to four digits
 _DIGITS = 7  # to which the ends of a loaded length are rounded, as fractions of its part
 # A cubic lies between the least and the greatest of its Bernstein coefficients.
 _TO_BERNSTEIN = np.array([[3, 0, 0, 0], [3, 1, 0, 0], [3, 2, 1, 0], [3, 3, 3, 3]]) / 3
@@ -184,6 +185,7 @@ class PatternedCase(Term):
         self.structure = structure = whole.structure
         self.quantities, self._whole = quantities(structure), whole
         self._known: dict[Any, Floats] = {}
+        self._in_words = np.empty(_DECADES * 10_001, object)  # by decade, and by four digits
         self._explanations: dict[Any, Extreme] = {}
         self._kinds, self._parts = _kinds(structure), _parts_of(structure, whole.loading)
         parts, nodal, held = self._parts, whole.loading.nodal, HeldMembers(system)
@@ -231,10 +233,9 @@ class PatternedCase(Term):
         found = np.zeros((len(effects.x), 2))
         for rows in self._chunks(len(found)):
             whole, cells, _, areas = _cut_at_zeros(self._columns(effects.taken(rows)))
-            for side, adverse in enumerate((np.minimum, np.maximum)):
-                by_row = adverse(whole, 0)
-                by_row.put(cells, adverse(areas, 0).sum(axis=0))
-                found[rows, side] = np.abs(by_row.sum(axis=0))
+            sizes = np.abs(whole)
+            sizes.put(cells, np.abs(areas).sum(axis=0))
+            found[rows] = (sizes.sum(axis=0)[:, None] + np.outer(whole.sum(axis=0), [-1, 1])) / 2
         return found
 
     def explained(self, effects: Effects, signs: Floats) -> list[Extreme]:
@@ -346,6 +347,7 @@ class PatternedCase(Term):
         """The whole rows and the pieces that add more than round-off to each effect."""
         columns, noise = self._columns(effects), NOISE * self.noise(effects.name)
         whole, cells, ends, areas = _cut_at_zeros(columns)
+        whole.put(cells, 0)
         row, effect = np.divmod(cells, len(signs))
         cell, piece = np.nonzero((signs[effect] * areas > noise).T)
         pieces = _Loaded(row[cell], effect[cell], ends[piece, cell], ends[piece + 1, cell])
@@ -372,6 +374,19 @@ class PatternedCase(Term):
             names.append(name if length else f"{name} (at {x:.4g})")
         return names + [f"node {structure.node_names[node]}" for node in self._nodes]
 
+    def _in_four_digits(self, values: Floats) -> list[str]:
+        """A large frame has millions of these, of which few differ, so each is written once."""
+        longest = self.structure.lengths.max()
+        powers = 10.0 ** (np.floor(np.log10(longest)) - np.arange(_DECADES) - 3)
+        decade = np.minimum(np.searchsorted(-1000 * powers, -values), _DECADES - 1)
+        cells = decade * 10_001 + np.rint(values / powers[decade]).astype(int)
+        is_new = np.zeros(len(self._in_words), bool)
+        is_new[cells] = True
+        new = np.flatnonzero(is_new & ~self._in_words.astype(bool))
+        rounded = new % 10_001 * powers[new // 10_001]
+        self._in_words[new] = [f"{value:.4g}" for value in rounded.tolist()]
+        return list(self._in_words[cells].tolist())
+
     def _spans(self, loaded: _Loaded, count: int) -> list[tuple[str, ...]]:
         """What is loaded for each effect, in words."""
         parts, (row, effect, start, end) = self._parts, loaded
@@ -386,14 +401,14 @@ class PatternedCase(Term):
         row, effect, start, end = _joined(_Loaded(row, effect, start, end))
         words, short = names[row], np.flatnonzero(end - start < 1 - _SLIGHT)
         lengths = self.structure.lengths[parts.member[row[short]]]
-        starts, ends = (_in_four_digits(t[short] * lengths) for t in (start, end))
+        starts, ends = (self._in_four_digits(t[short] * lengths) for t in (start, end))
         named = zip(words[short].tolist(), starts, ends, strict=True)
         words[short] = np.array([f"{name} ({near} to {far})" for name, near, far in named], object)
         return _by_effect(words.tolist(), effect, count)
 
 
 def _cut_at_zeros(columns: _Columns) -> tuple[Floats, Ints, Floats, Floats]:
-    """The effect of each row whose line keeps its sign, (row, effect), and the other cells.
+    """The effect of each whole row, (row, effect), and the cells whose lines change sign.
 
     Each of those is in four pieces, some of no length. Their ends, (5, cell), and their effects,
     (4, cell), are given too.
@@ -412,7 +427,6 @@ def _cut_at_zeros(columns: _Columns) -> tuple[Floats, Ints, Floats, Floats]:
         low, high = np.minimum(one, two), np.maximum(one, two)
         ends[1:4, part] = np.minimum(low, three), three.clip(low, high), np.maximum(high, three)
         so_far[1:4, part] = _area_to(cubic, shape, ends[1:4, part])
-    whole.put(cells, 0)
     return whole, cells, ends, np.diff(so_far, axis=0)
 
 
@@ -454,13 +468,6 @@ def _joined(loaded: _Loaded) -> _Loaded:
     is_new |= start - np.roll(end, 1) > _FAINT
     ends = np.maximum.reduceat(end, np.flatnonzero(is_new))
     return _Loaded(row[is_new], effect[is_new], start[is_new], ends)
-
-
-def _in_four_digits(values: Floats) -> list[str]:
-    """A large frame has millions of these, of which few differ."""
-    scale = 10 ** (3 - np.floor(np.log10(np.where(values > 0, values, 1))))
-    distinct, which = np.unique(np.round(values * scale) / scale, return_inverse=True)
-    return list(np.array([f"{value:.4g}" for value in distinct.tolist()], object)[which].tolist())
 
 
 def _by_effect(items: list[Any], effect: Ints, count: int) -> list[tuple[Any, ...]]:

@@ -97,13 +97,16 @@ def zeros_of(cubic: Floats) -> Floats:
         size = np.copysign(np.sqrt(q), mean)
         zero = mean + 2 * size * np.cos(np.arccos(r / (size * q)) / 3)  # by Viete's formula
         # Cardano's gives a lone real zero. If the complex pair is larger, their product gives it.
+        lone = np.flatnonzero(np.isnan(zero))
+        mean, q, r = mean[lone], q[lone], r[lone]
         one = np.cbrt(r + np.copysign(np.sqrt(np.abs(r * r - q * q * q)), r))
         other = ratio(q, one)
-        lone, pair = mean + one + other, (mean - (one + other) / 2) ** 2 + 0.75 * (one - other) ** 2
-        is_small = np.isnan(zero) & (lone * lone < pair)
-        zero = np.where(is_small, -constant / pair, np.where(np.isnan(zero), lone, zero))
+        real, pair = mean + one + other, (mean - (one + other) / 2) ** 2 + 0.75 * (one - other) ** 2
+        is_small = real * real < pair
+        zero[lone] = np.where(is_small, -constant[lone] / pair, real)
         product = -constant / zero  # of the other two
-        half_sum = np.where(is_small, np.nan, (linear - product) / (2 * zero))
+        half_sum = (linear - product) / (2 * zero)
+        half_sum[lone[is_small]] = np.nan
         second = half_sum + np.copysign(np.sqrt(half_sum * half_sum - product), half_sum)
         return np.array([zero, second, product / second])
 
