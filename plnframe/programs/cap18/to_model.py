@@ -34,7 +34,7 @@ class CapConversion:
         if obstacles := [fault for link in chain for fault in _obstacles(link, problem)]:
             raise InputError(*dict.fromkeys(obstacles))
         self._problem = problem
-        self._bars = _bar_stiffness(problem)
+        self._bars, self._springs = _bars_and_springs(problem)
         self._stations = self._node_stations()
         self._members = {
             f"cap{rank}": ends for rank, ends in enumerate(pairwise(self._stations), 1)
@@ -81,6 +81,8 @@ class CapConversion:
             section = sections.setdefault(stiffness, f"cap{len(sections) + 1}")
             self.data["sections"][section] = {"A": "rigid", "I": stiffness}
             self.data["members"][name] = {"nodes": [_node(start), _node(end)], "section": section}
+            if start in self._springs:
+                self.data["members"][name]["ends"] = [_tidy(self._springs[start]), "rigid"]
 
     def _add_loads(self, link: CapProblem, suffix: str) -> None:
         dead = {
@@ -136,12 +138,12 @@ def _tidy(value: float | np.floating[Any]) -> float:
     return float(f"{value:.12g}") + 0.0
 
 
-def _bar_stiffness(problem: CapProblem) -> Floats:
-    """EI in each half of an increment, from the first to the last.
+def _bars_and_springs(problem: CapProblem) -> tuple[Floats, dict[float, float]]:
+    """EI in each half of an increment, from the first to the last, and springs by their stations.
 
     Ranges are not halved here. An increment that none covers bends as its two stations do, and
     one beyond an end as the last within it does. A card at one station holds for half an increment
-    to either side.
+    to either side, but if it softens a range it is a rotational spring, since the deck kinks there.
     """
     middles = np.arange(problem.constants.increments) + 0.5
     bars = np.zeros(len(middles))
@@ -150,10 +152,15 @@ def _bar_stiffness(problem: CapProblem) -> Floats:
     at_stations = loads.stiffness(problem)
     halves = np.where(bars > 0, bars, np.interp(middles, problem.stations, at_stations)).repeat(2)
     points, _ = loads.at_stations(problem, "stiffness")
+    springs: dict[float, float] = {}
+    for station in np.flatnonzero((points[2:-2] < 0) & (bars[:-1] * bars[1:] > 0)) + 1:
+        added = 1 / at_stations[station + 1] - np.mean(1 / bars[station - 1 : station + 1])
+        if added > 0:
+            springs[int(station)], points[station + 1] = 1 / (added * problem.increment), 0
     nearest = (np.arange(len(halves)) + 1) // 2 + 1  # the stations count from -1
     halves = np.where(points[nearest] != 0, at_stations[nearest], halves)
     first, last = 2 * (np.flatnonzero(at_stations)[[0, -1]] - 1)
-    return np.asarray(halves[np.clip(np.arange(len(halves)), first, max(last - 1, 0))])
+    return halves[np.clip(np.arange(len(halves)), first, max(last - 1, 0))], springs
 
 
 def _nodal(problem: CapProblem, load: loads.CapLoads) -> list[dict[str, Any]]:

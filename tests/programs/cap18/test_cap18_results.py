@@ -171,6 +171,9 @@ CONVERTED = {
     "one soft station": (
         BASE.but(supports=(14, 32, 50), loads=(*BASE.loads, (32, 32, 0, -0.6 * BASE.loads[0][3], 0, 0, 0, 0))),
     ),
+    "one soft station on a support": (
+        BASE.but(supports=(9, 30, 55), loads=(*BASE.loads, (30, 30, 0, -0.66 * BASE.loads[0][3], 0, 0, 0, 0))),
+    ),
     "long overhang": (BASE.but(stringers=(12, 19, 45, 52)),),
     "sloping lane load": (READINGS["a continued movable load"],),
 }
