@@ -373,24 +373,24 @@ class Across:
 
         `first_tried` is (effect, place).
         """
-        roadway, count = self._roadway, len(first_tried)
+        roadway, (count, width) = self._roadway, first_tried.shape
         known, wanted = np.full(first_tried.shape, np.nan), np.flatnonzero(first_tried)
         places, ranks = np.full((2, count, counts[-1]), -1)
         found, rows = Layouts(np.zeros(count), np.ones(count), places, ranks), np.arange(count)
         beside, rounds = _neighbours(roadway), 0
         while len(rows):
-            known.put(wanted, self._values(*np.divmod(wanted, known.shape[1])))
+            known.put(wanted, self._values(*np.divmod(wanted, width)))
             chosen = self._chosen(rows, _at_most(known[rows], roadway), counts)
             for column, values in zip(found, chosen, strict=True):
                 column[rows] = values
             row, lane = np.nonzero((chosen.places >= 0) & (chosen.value[:, None] > 0))
-            wanted, rounds = rows[row] * known.shape[1] + chosen.places[row, lane], rounds + 1
+            wanted, rounds = rows[row] * width + chosen.places[row, lane], rounds + 1
             wanted = wanted[np.isnan(known.take(wanted))]
             for _ in range(2 ** max(rounds - _SINGLE_ROUNDS, 0) - 1):
-                place = wanted % known.shape[1]
+                place = wanted % width
                 wanted = np.unique(beside[place] + (wanted - place)[:, None])
                 wanted = wanted[np.isnan(known.take(wanted))]
-            rows = np.unique(wanted // known.shape[1])
+            rows = np.unique(wanted // width)
         return found
 
     def _chosen(self, effects: Ints, values: Floats, counts: range) -> Layouts:

@@ -60,7 +60,8 @@ class Likeness:
             for values in (ordinates, ordinates**2)
             for ends in [(values * (1 - fraction), values * fraction)]
         ]
-        return np.einsum("sme,kelm->ksl", at_ends, np.reshape(shares, (2, 2, len(lines), -1)))
+        by_end = np.reshape(shares, (2, 2, len(lines), -1))
+        return np.asarray(np.einsum("sme,kelm->ksl", at_ends, by_end))
 
     def keys(self, checksums: Floats, signs: Floats, across: Floats, at_piers: Mask) -> list[bytes]:
         """One for each surface times its sign, with a lane at a distance across.

@@ -186,10 +186,10 @@ class Lines:
             return piece + (width - 1) * rows, distance - breaks[piece], is_on
         # A binary search in every line at once, among all their breaks laid end to end.
         breaks, firsts, left = np.ravel(self.breaks), width * rows, width - 1
-        found = np.broadcast_to(firsts, distance.shape).copy()
+        found = firsts if left > 1 else np.broadcast_to(firsts, distance.shape)
         while left > 1:
             half = left // 2
-            found += half * (breaks[half:].take(found) <= distance)
+            found = found + half * (breaks[half:].take(found) <= distance)
             left -= half
         is_on = (distance >= breaks[firsts]) & (distance <= breaks[firsts + width - 1])
         return found - rows, distance - breaks.take(found), is_on
@@ -246,11 +246,12 @@ class Lines:
     def tops(self) -> tuple[Floats, Floats]:
         """The greatest ordinate on each piece, and its distance along the line: (line, piece)."""
         lengths = self.lengths
-        t = np.stack([0 * lengths, turning_points(self.cubics, lengths)[0], lengths])
-        values = value_of(self.cubics, t)
-        top = np.choose(values.argmax(axis=0), t)
+        top, highest = 0 * lengths, self.cubics[0]
+        for t in (turning_points(self.cubics, lengths)[0], lengths):
+            values = value_of(self.cubics, t)
+            top, highest = np.where(values > highest, t, top), np.maximum(highest, values)
         inset = np.minimum(8 * SAME_PLACE * self.reach, lengths / 2)  # on its own side of a jump
-        return values.max(axis=0), self.breaks[:, :-1] + np.clip(top, inset, lengths - inset)
+        return highest, self.breaks[:, :-1] + np.minimum(np.maximum(top, inset), lengths - inset)
 
     @cached_property
     def _areas_before(self) -> Floats:
@@ -263,13 +264,9 @@ class Lines:
         within = _area(self.cubics_in(cells), np.clip(gone, 0, self.lengths.take(cells)))
         return np.asarray(self._areas_before.take(cells) + within)
 
-    def at_knots(self) -> Floats:
-        """The ordinates that fix each cubic, (knot, line, piece)."""
-        return value_of(self.cubics, self.lengths * KNOTS[:, None, None])
-
     def sizes(self) -> Floats:
-        """About the greatest absolute ordinate of each line, (line, 1)."""
-        return np.asarray(np.abs(self.at_knots()).max(axis=(0, 2), initial=0.0)[:, None])
+        """A bound on the absolute ordinates of each line, which sets its round-off: (line, 1)."""
+        return np.asarray(value_of(np.abs(self.cubics), self.lengths).max(axis=1, keepdims=True))
 
     def cut_at(self, distance: Floats) -> "Lines":
         """The same lines with more breaks, at distances by (line, place)."""

@@ -94,7 +94,7 @@ def worst_placings(
         axles,
         loads,
         traffic.lane_load * factors[governs],
-        under_lane.loaded_lengths(),
+        under_lane.loaded_lengths() if traffic.lane_load else np.zeros((len(lines), 1, 2)),
     )
 
 
@@ -284,7 +284,7 @@ def _travel(
     count = len(lines)
     # The front's place as each axle passes each break.
     passes = (lines.breaks[:, None] - offsets[:, None]).reshape(count, -1)
-    order = np.argsort(passes) + passes.shape[1] * np.arange(count)[:, None]
+    order = np.argsort(passes, kind="stable") + passes.shape[1] * np.arange(count)[:, None]
     cuts = passes.take(order)
     # The most that the effect could be changes as each axle passes on to another piece.
     bound = np.cumsum((loads[:, None] * np.diff(tops)[:, None]).take(order), axis=1)

@@ -94,21 +94,22 @@ class HeldMembers:
             ]
         return self._shapes[action]
 
-    def end_forces(self, members: Ints, x: Floats, loads: Components) -> Floats:
-        """The fixed-end forces of the load at each point, (point, end, direction).
+    def end_forces(self, members: Ints, x: Floats, loads: Components, ends: int = 2) -> Floats:
+        """The fixed-end forces of the load at each point, (point, end, direction), at so many `ends`.
 
         By reciprocity, each is minus the load times the shape function of its end displacement.
         """
         structure = self.structure
-        forces = np.zeros((len(x), 2 * len(structure.components)))
+        forces = np.zeros((len(x), ends * len(structure.components)))
         for (action, entry), load in loads.items():
             if load.any():
                 slots, signs = structure.action_dofs(structure.actions[action])
                 for slot, sign, shape in zip(
                     slots, signs, self._shape_functions(action), strict=True
                 ):
-                    forces[:, slot] -= sign * load * shape(members, x, x > 0).value[:, entry]
-        return forces.reshape(len(x), 2, len(structure.components))
+                    if slot < forces.shape[1]:
+                        forces[:, slot] -= sign * load * shape(members, x, x > 0).value[:, entry]
+        return forces.reshape(len(x), ends, len(structure.components))
 
     def on_nodes(self, members: Ints, end_forces: Floats) -> Floats:
         """The loads that those forces put on the nodes, in the axes of the supports."""
@@ -173,7 +174,7 @@ class HeldMembers:
         structure, (name, members, section, _) = self.structure, effects
         action, _, sign, _ = QUANTITIES[name]
         force, couple = (loads.get((action, entry), 0 * x) for entry in (0, 1))
-        at_start = self.end_forces(members, x, loads)[:, 0]
+        at_start = self.end_forces(members, x, loads, ends=1)[:, 0]
 
         def from_end(name: str, section: Floats) -> Floats:
             parts = [arm * at_start[:, slot] for slot, arm in from_start(structure, name, section)]

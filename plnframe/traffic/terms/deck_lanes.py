@@ -1,7 +1,7 @@
 """Design traffic in several lanes of a deck at once, as a term of an envelope."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from copy import copy
 from functools import cache, partial
 from itertools import product
@@ -185,7 +185,8 @@ class DeckLanes(Term):
         x = np.outer(self.structure.lengths[members], [1 / 3, 2 / 3])
         parts = self._in_parts(Effects(name, members.repeat(2), x.ravel()), signs.repeat(2))
         alike = [own for _, across in parts for own in across.likenesses()]
-        near, far, first = alike[::2], alike[1::2], {}
+        near, far = alike[::2], alike[1::2]
+        first: dict[Hashable, int] = {}
         twins = [
             first.setdefault(frozenset(both), row)
             for row, both in enumerate(zip(near, far, strict=True))
@@ -389,9 +390,9 @@ def _peaks(lanes: DeckLanes, name: str) -> Peaks:
         in_humps = may_peak_inside(lanes, lanes.held, name, ends)
     # Of members that mirror each other, only the first is searched between its ends.
     twins, is_reversed = np.arange(len(signs)), np.zeros(len(signs), bool)
-    if len(rows := np.flatnonzero(in_humps | under_wheels)):
-        first, is_reversed[rows] = lanes.twins(name, members[rows], signs[rows])
-        twins[rows] = rows[first]
+    if len(inside := np.flatnonzero(in_humps | under_wheels)):
+        first, is_reversed[inside] = lanes.twins(name, members[inside], signs[inside])
+        twins[inside] = inside[first]
     is_first = twins == np.arange(len(signs))
     in_humps, under_wheels = in_humps & is_first, under_wheels & is_first
     steps = np.where(
