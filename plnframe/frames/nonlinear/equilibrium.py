@@ -11,6 +11,7 @@ takes hold or it runs away. Each step is yielded, to be solved together with tho
 loadings: see linear/steps.py.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Literal, NamedTuple
 
@@ -18,11 +19,12 @@ import numpy as np
 
 from plnframe.base.arrays import Floats, Ints, largest
 from plnframe.frames.buckling import stands
-from plnframe.frames.elements.members import Members, Tangent
+from plnframe.frames.elements.members import Members, Sampled, Tangent
 from plnframe.frames.elements.theory import AxialForces
 from plnframe.frames.linear.assembly import Equations
 from plnframe.frames.linear.response import NOISE_MARGIN, Response
 from plnframe.frames.linear.round_off import OVERFLOW
+from plnframe.frames.linear.softest import has_sliding_ends, most_compressed
 from plnframe.frames.linear.steps import Request, Solving, Step
 from plnframe.frames.linear.system import factorise
 from plnframe.frames.nonlinear.laws import Law
@@ -412,8 +414,28 @@ class Equilibrium:
 
 def _stand_as_they_are(equations: Equations, members: Members) -> list[bool]:
     """For each copy. One that does not may yet pass the fuller test of `stands`."""
+    count = len(members.copies)
+    softest = _softest_on_soil(members.copies) if count > 1 else None
+    if softest and _stand_as_they_are(equations, softest)[0]:
+        return [True] * count
     system = factorise(equations, members, is_stable=False)
-    return [bool(system and system.solvers[copy]) for copy in range(len(members.copies))]
+    return [bool(system and system.solvers[copy]) for copy in range(count)]
+
+
+def _softest_on_soil(copies: Sequence[Members]) -> Members | None:
+    """One frame that is nowhere stiffer than any, if they differ only in soil and axial force."""
+    structure, tangents = copies[0].structure, [copy.tangent for copy in copies]
+    first = tangents[0]
+    if first.end_springs or first.supports or first.rigidity_factors or has_sliding_ends(structure):
+        return None
+    softest = Tangent(most_compressed([tangent.axial for tangent in tangents if tangent.axial]))
+    for action, (mesh, values) in first.sampled.items():
+        sampled = [tangent.sampled[action] for tangent in tangents]
+        if values.keys() != {"foundation", "load"} or not all(mesh.is_same(m) for m, _ in sampled):
+            return None
+        slopes = np.min([own.values["foundation"][1] for own in sampled], axis=0)
+        softest.sampled[action] = Sampled(mesh, {"foundation": (values["foundation"][0], slopes)})
+    return Members(structure, softest)
 
 
 def _nodal_movement(response: Response) -> float:

@@ -16,8 +16,9 @@ from plnframe.frames.structure.loads import Loading
 from plnframe.frames.structure.problem import FrameProblem
 
 _FIRST_WAVE = 8  # loadings, which start from rest
-_NEAREST = 6
-_SPREAD, _TWINS = 1e-3, 1e-9  # these keep the weights moderate, even if two loadings are the same
+_NEAREST = 12
+_CURVED = 0.01  # how much the squares of the offsets in load count, beside the offsets
+_SPREAD, _TWINS = 1e-6, 1e-9  # these keep the weights moderate, even if two loadings are the same
 
 
 class _Loads(NamedTuple):
@@ -60,8 +61,11 @@ class Neighbours:
             return []
         offsets = np.array([loads[other].vector for other in alike]) - loads[name].vector
         nearest = np.argsort(np.linalg.norm(offsets, axis=1), kind="stable")[:_NEAREST]
-        # The weights add up to 1, and cancel the offsets in load. The nearest count the most.
+        # The weights add up to 1, and cancel the offsets in load and, as far as they can, their
+        # squares. The nearest count the most.
         products = offsets[nearest] @ offsets[nearest].T
+        products /= products.diagonal().mean() + _TWINS
+        products += _CURVED * products**2
         products += np.diag(_SPREAD * products.diagonal() + _TWINS)
         weights = np.linalg.solve(products, np.ones(len(nearest)))
         responses = [self.solved[alike[row]] for row in nearest]
