@@ -148,7 +148,9 @@ def lanes_of(
         ways = [DeckLanes(solved, load.roadway, load.traffic, way) for way in load.deck_spans]
         return ways, notes_on_deck(load)
     kind = PlainAxles if load.is_plain else OneLane
-    lanes = [kind(solved, tracks, load.traffic, centre) for centre, tracks in load.lanes]
+    lanes: list[OneLane] = []
+    for centre, tracks in load.lanes:
+        lanes.append(kind(solved, tracks, load.traffic, centre, tuple(lanes)))
     return lanes, notes_on_deck(load) if load.deck_spans else lanes[0].notes
 
 

@@ -95,7 +95,7 @@ class HeldMembers:
         return self._shapes[action]
 
     def end_forces(self, members: Ints, x: Floats, loads: Components, ends: int = 2) -> Floats:
-        """The fixed-end forces of the load at each point, (point, end, direction), at so many `ends`.
+        """The fixed-end forces of each load, (point, end, direction), at the first `ends`.
 
         By reciprocity, each is minus the load times the shape function of its end displacement.
         """

@@ -23,6 +23,7 @@ from plnframe.frames.recovery.envelopes import (
     places_of,
     rows_of,
 )
+from plnframe.frames.recovery.search import fractions, rise_between
 from plnframe.frames.structure.frame import DIRECTIONS, FORCES
 from plnframe.frames.structure.loads import Loading
 from plnframe.traffic.influence.lines import (
@@ -217,7 +218,10 @@ class OneLane(Term):
         tracks: tuple[Track, ...],
         traffic: Traffic,
         offset: float | None = None,
+        earlier: Sequence[Term] = (),
     ) -> None:
+        """It is in an envelope with the `earlier` lanes, and seeks no deflection that they pass."""
+        self._earlier = earlier
         self.structure, self.quantities = solved.structure, quantities(solved.structure)
         self._smooth_lengths = smooth_lengths(self.structure)
         self.route = Route(solved, tracks, self._smooth_lengths / self.PARTS)
@@ -298,10 +302,22 @@ class OneLane(Term):
         peaks = Peaks(np.where(is_last, last, first), lengths * is_last, ~is_last)
         if is_movement(name):
             may = may_peak_inside(self, self.route.solved.held, name, np.array([first, last]))
-            self._search(name, np.flatnonzero(may), peaks)
+            self._search(name, self._contenders(name, np.flatnonzero(may)), peaks)
         else:
             self._peaks_inside(name, peaks)
         return peaks._replace(after=peaks.x < lengths)
+
+    def _contenders(self, name: str, rows: Ints) -> Ints:
+        """Those among both sides of the members whose deflection may reach an earlier lane's."""
+        if not (self._earlier and len(rows)):
+            return rows
+        members, signs = (own[rows] for own in both_sides(len(self.structure.lengths)))
+        x = np.outer(self.structure.lengths[members], fractions(DEFLECTION_STEPS))
+        sections = Effects(name, members.repeat(x.shape[1]), x.ravel())
+        samples = self.worst(sections, signs.repeat(x.shape[1])).reshape(x.shape)
+        reach = _SPARE * (samples.max(axis=1) + rise_between(samples))
+        reached = np.max([lane.peaks(name).value[rows] for lane in self._earlier], axis=0)
+        return rows[(reach >= reached) | np.isfinite(self._smooth_lengths[members])]
 
     def _peaks_inside(self, name: str, peaks: Peaks) -> None:
         """Raise the peaks at the ends to any that lie between.
