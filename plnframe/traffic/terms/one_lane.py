@@ -311,13 +311,15 @@ class OneLane(Term):
         """Those among both sides of the members whose deflection may reach an earlier lane's."""
         if not (self._earlier and len(rows)):
             return rows
-        members, signs = (own[rows] for own in both_sides(len(self.structure.lengths)))
+        members, signs = both_sides(len(self.structure.lengths))
+        members, signs = members[rows], signs[rows]
         x = np.outer(self.structure.lengths[members], fractions(DEFLECTION_STEPS))
         sections = Effects(name, members.repeat(x.shape[1]), x.ravel())
         samples = self.worst(sections, signs.repeat(x.shape[1])).reshape(x.shape)
         reach = _SPARE * (samples.max(axis=1) + rise_between(samples))
         reached = np.max([lane.peaks(name).value[rows] for lane in self._earlier], axis=0)
-        return rows[(reach >= reached) | np.isfinite(self._smooth_lengths[members])]
+        is_plain = np.isinf(self._smooth_lengths[members])  # a foundation or a taper may add waves
+        return np.asarray(rows[(reach >= reached) | ~is_plain])
 
     def _peaks_inside(self, name: str, peaks: Peaks) -> None:
         """Raise the peaks at the ends to any that lie between.
