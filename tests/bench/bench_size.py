@@ -7,7 +7,11 @@ from measure import PLNFRAME, process, report
 from support import ROOT
 
 # Written by another process, since a child starts with its parent's memory counted as its own.
-WRITE = "import json, models, sys; json.dump(models.regular_plane(577, 577), open(sys.argv[1], 'w'))"
+# So tall a frame does not stand at ten times its load, and would otherwise be solved in second order.
+WRITE = (
+    "import json, models, sys; "
+    "json.dump(models.regular_plane(577, 577) | {'analysis': {'order': 1}}, open(sys.argv[1], 'w'))"
+)
 
 
 def main(folder):
