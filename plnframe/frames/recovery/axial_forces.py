@@ -101,6 +101,11 @@ def stiffness_reduction(
         greatest = np.zeros(together.max() + 1)
         np.maximum.at(greatest, together, ratio)
         ratio = greatest[together]
+    return tau_b_at(ratio)
+
+
+def tau_b_at(ratio: Floats) -> Floats:
+    """Eq C2-2, for a compression over the squash load."""
     return np.where(ratio <= 0.5, 1.0, 4 * ratio * (1 - ratio))
 
 

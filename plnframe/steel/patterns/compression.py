@@ -9,11 +9,13 @@ import numpy as np
 
 from plnframe.base.arrays import Floats, Ints, add_rows, largest, sum_by, times
 from plnframe.frames.bracing import CANTILEVER, Bracing
+from plnframe.frames.recovery.axial_forces import tau_b_at
 from plnframe.frames.result import FrameResult
 from plnframe.frames.topology import Topology
 from plnframe.steel.patterns.spans import SpanResponses
 
 _NEARLY_BUCKLED = 0.95  # of the load that would buckle it
+_NEARLY_YIELDED = 0.99  # of the squash load, so that some stiffness is left
 _NO_GAIN = 1e-3  # of a span's greatest force in any column
 
 
@@ -95,8 +97,7 @@ class Amplification:
     def _of_euler_load(self, plane: str, members: Ints, compression: Floats) -> Floats:
         assert self._squash_loads is not None
         force = self._times_load * compression
-        yielding = np.clip(force / self._squash_loads[members], 0.5, 0.99)
         bending, shear = (flexibility[members] for flexibility in self._flexibilities[plane])
-        tau_b = 4 * yielding * (1 - yielding)
+        tau_b = tau_b_at(np.minimum(force / self._squash_loads[members], _NEARLY_YIELDED))
         # Tension relieves, and so to lose some of it amplifies too.
         return np.asarray(np.clip(force * (bending / tau_b + shear), -1, _NEARLY_BUCKLED))

@@ -236,8 +236,9 @@ def _under_patterns(
     at_most = {force: by_plane.get(DIAGRAMS[force].action, 1.0) * values[force] for force in values}
     added = _rough_ratios(effects, found.member, at_most) - greatest[found.member]
     pressing = np.intersect1d(pattern[pair[added > _MOST_AMPLIFIED]], np.flatnonzero(names_spans))
+    is_superposed = ~np.isin(pattern[pair], pressing)[:, None]
     for force, left in values.items():
-        np.copyto(left, at_most[force], where=~np.isin(pattern[pair], pressing)[:, None])
+        np.copyto(left, at_most[force], where=is_superposed)
 
     # What the far lots may leave out is made up, as a share of the member's greatest ratio.
     made_up = factor * ratio(effects.shortfall, greatest)[found.member]
